@@ -1,0 +1,22 @@
+import { chmodSync, readdirSync, rmSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { build } from 'esbuild';
+import { bundling } from './bundle.mjs';
+
+process.chdir(join(import.meta.dirname, '..'));
+
+// A worker thread is started from a file, so each `*.worker.ts` becomes `dist/<name>.worker.js`.
+const workers = readdirSync('src', { recursive: true })
+  .filter((file) => file.endsWith('.worker.ts'))
+  .map((file) => [basename(file, '.ts'), join('src', file)]);
+
+rmSync('dist', { recursive: true, force: true });
+await build({
+  ...bundling,
+  entryPoints: { tocsin: 'src/cli/main.ts', ...Object.fromEntries(workers) },
+  outdir: 'dist',
+  minify: true,
+  keepNames: true,
+  legalComments: 'linked',
+});
+chmodSync('dist/tocsin.js', 0o755);

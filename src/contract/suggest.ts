@@ -1,0 +1,17 @@
+import { distance } from 'fastest-levenshtein';
+
+const simplified = (word: string): string => word.toLowerCase().replace(/[-_ ]/g, '');
+
+/** ` (did you mean "ada"?)`, else the choices when they are few, else nothing. */
+export function didYouMean(wrong: string, choices: Iterable<string>): string {
+  const all = [...choices];
+  const typed = simplified(wrong.slice(0, 200));
+  let best: string | undefined;
+  let least = Math.max(2, Math.floor(typed.length / 3)) + 1;
+  for (const choice of all) {
+    const edits = distance(typed, simplified(choice));
+    if (edits < least && edits < choice.length) [best, least] = [choice, edits];
+  }
+  if (best !== undefined) return ` (did you mean "${best}"?)`;
+  return all.length > 0 && all.length <= 24 ? ` (choose from: ${all.join(', ')})` : '';
+}

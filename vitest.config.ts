@@ -1,0 +1,20 @@
+import { configDefaults, defineConfig } from 'vitest/config';
+
+const suite = (name: string, include: string[], more = {}) => ({
+  test: { name, include, testTimeout: 60_000, hookTimeout: 60_000, ...more },
+});
+
+export default defineConfig({
+  test: {
+    projects: [
+      suite('unit', ['test/**/*.test.{ts,tsx}'], {
+        exclude: [...configDefaults.exclude, 'test/{interop,corpus}/**'],
+      }),
+      suite('postgres', ['test/{store,engine,scenarios}/**/*.test.ts'], {
+        globalSetup: 'test/support/postgres-cluster.ts',
+      }),
+      suite('interop', ['test/interop/**/*.test.ts'], { testTimeout: 180_000, hookTimeout: 180_000 }),
+      suite('corpus', ['test/corpus/**/*.test.ts']),
+    ],
+  },
+});
