@@ -1,0 +1,107 @@
+import { Agent } from 'node:http';
+import got, { type OptionsInit, type Response } from 'got';
+import { messageOf, type Problem, Refusal, type RefusalCode, refusals } from '../contract/errors.ts';
+import type { Input, OperationName, Output } from '../contract/operations.ts';
+import { operationPath, USER_HEADER } from '../contract/paths.ts';
+import { socketPath } from '../contract/socket.ts';
+
+/** The daemon of a home on this machine, or one or more daemons that share a store. */
+export type Target = { home: string; user?: string } | { urls: string[]; token?: string };
+
+const CONNECT_MS = 5000;
+const ANSWER_MS = 120_000;
+/** The request cannot have arrived, so sending it to another daemon repeats nothing. */
+const NOT_SENT = new Set(['ECONNREFUSED', 'ENOENT', 'ENOTFOUND', 'EHOSTUNREACH', 'ENETUNREACH', 'EAI_AGAIN']);
+
+export class Client {
+  private readonly urls: string[];
+  private agent: Agent | undefined;
+
+  constructor(readonly target: Target) {
+    this.urls = 'urls' in target ? target.urls.map((url) => url.replace(/\/+$/, '')) : ['http://localhost'];
+  }
+
+  /** Where requests go just now, for messages. */
+  get address(): string {
+    return 'home' in this.target ? this.target.home : (this.urls[0] ?? '');
+  }
+
+  async call<Name extends OperationName>(name: Name, input: Input<Name>, signal?: AbortSignal): Promise<Output<Name>> {
+    for (let left = this.urls.length; ; left--) {
+      let response: Response<string>;
+      try {
+        response = await got.post(this.url(operationPath(name)), {
+          ...this.options(),
+          timeout: { connect: CONNECT_MS, request: ANSWER_MS },
+          json: input,
+          signal,
+          isStream: false,
+          resolveBodyOnly: false,
+          responseType: 'text',
+        });
+      } catch (error) {
+        if (signal?.aborted) throw error;
+        const refusal = this.unreachable(error);
+        this.failOver();
+        const { code = '', event } = error as { code?: string; event?: string };
+        if (left > 1 && (NOT_SENT.has(code) || event === 'connect')) continue;
+        throw refusal;
+      }
+      if (response.statusCode === 200) return this.answerOf(response.body) as Output<Name>;
+      if (response.statusCode !== 503 || left <= 1) throw this.refusalOf(response.statusCode, response.body);
+      this.failOver();
+    }
+  }
+
+  url(path: string): string {
+    return `${this.urls[0]}${path}`;
+  }
+
+  options(): OptionsInit {
+    const { target } = this;
+    const common = { retry: { limit: 0 }, throwHttpErrors: false, followRedirect: false };
+    if ('urls' in target) {
+      return { ...common, headers: target.token ? { authorization: `Bearer ${target.token}` } : {} };
+    }
+    this.agent ??= new Agent({ socketPath: socketPath(target.home) } as ConstructorParameters<typeof Agent>[0]);
+    const headers = target.user ? { [USER_HEADER]: encodeURIComponent(target.user) } : {};
+    return { ...common, headers, agent: { http: this.agent } };
+  }
+
+  failOver(): void {
+    this.urls.push(...this.urls.splice(0, 1));
+  }
+
+  unreachable(error: unknown): Refusal {
+    const { code } = error as { code?: string };
+    if ('urls' in this.target) {
+      return new Refusal('unreachable', `Cannot reach the daemon at ${this.address}: ${messageOf(error)}.`);
+    }
+    if (code === 'EACCES') {
+      return new Refusal('unreachable', `${this.address} is another user's; ask for a token and run \`tocsin login\`.`);
+    }
+    const why = NOT_SENT.has(code ?? '')
+      ? 'No daemon is running'
+      : `The daemon stopped answering (${messageOf(error)})`;
+    return new Refusal('unreachable', `${why} in ${this.address}; start it with \`tocsin daemon start\`.`);
+  }
+
+  refusalOf(status: number, body: string): Refusal {
+    let error: { code?: RefusalCode; message?: string; problems?: Problem[] } | undefined;
+    try {
+      error = JSON.parse(body).error;
+    } catch {
+      // A proxy's own error page.
+    }
+    if (error?.code && error.code in refusals) return new Refusal(error.code, error.message ?? '', error.problems);
+    return new Refusal('unreachable', `${this.address} answered ${status}, and not as tocsin does; check the address.`);
+  }
+
+  private answerOf(body: string): unknown {
+    try {
+      return JSON.parse(body);
+    } catch {
+      throw this.refusalOf(200, body);
+    }
+  }
+}

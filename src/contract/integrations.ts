@@ -1,0 +1,90 @@
+import { z } from 'zod';
+import { code, name, nameOf, partId, positiveDuration, secret, severity, time } from './fields.ts';
+import { operation } from './operation.ts';
+
+export const routeConditions = {
+  match: code('matchers', 4096).optional().describe("Label matchers; holds if any one firing alert's labels do"),
+  jinja: code('jinja', 4096).optional().describe('Holds if it prints true, 1 or ok'),
+  regex: code('regex', 4096).optional().describe('Searched for in the payload as JSON'),
+};
+
+export const routeConfig = z
+  .strictObject({ id: partId, ...routeConditions, chain: nameOf('chains').optional() })
+  .refine(
+    (route) => Object.keys(routeConditions).filter((key) => key in route).length === 1,
+    `a route has exactly one of ${Object.keys(routeConditions).join(', ')}`,
+  );
+export type Route = z.infer<typeof routeConfig>;
+
+const template = code('jinja').optional();
+
+export const templatesConfig = z.strictObject({
+  grouping_id: template,
+  title: template,
+  message: template,
+  link: template,
+  image: template,
+  severity: template,
+  resolve: template.describe('The alert has recovered if this prints true, 1 or ok'),
+  acknowledge: template.describe('The group is acknowledged if this prints true, 1 or ok'),
+});
+export type Templates = z.infer<typeof templatesConfig>;
+
+/** What every integration has; its sender adds settings of its own. */
+export const integrationConfig = z.strictObject({
+  name,
+  type: z.string(),
+  description: z.string().max(1000).optional(),
+  key: secret(z.string().regex(/^[\w.~-]{1,200}$/, 'a key is 1 to 200 letters, digits and . _ ~ -'))
+    .optional()
+    .describe('Generated when left out'),
+  team: nameOf('teams').optional(),
+  routes: z.array(routeConfig).max(1000).optional().describe('The first that holds wins'),
+  chain: nameOf('chains').optional().describe('For alerts that no route takes'),
+  templates: templatesConfig.optional(),
+  default_severity: severity.optional().describe('For alerts that state none; warning unless set'),
+  ack_timeout: positiveDuration.optional().describe('Page again when a group has been acknowledged this long'),
+  resolve_after_quiet: positiveDuration.optional().describe('Resolve a group that gets no alert for this long'),
+});
+export type Integration = z.infer<typeof integrationConfig>;
+
+declare module './config.ts' {
+  interface Resources {
+    integrations: Integration;
+  }
+}
+
+const integration = z.object({
+  name: z.string(),
+  type: z.string(),
+  chain: z.string().nullable(),
+  routes: z.number(),
+  url: z.string().nullable().describe('Where its sender posts. Null below the editor role, since it holds the key'),
+  key: z.string().nullable(),
+  example: z.string().nullable().describe('A shell line that sends it an alert'),
+  last_alert_at: time.nullable(),
+  last_error: z.object({ at: time, text: z.string() }).nullable().describe('The latest request it had to refuse'),
+});
+export type IntegrationSummary = z.infer<typeof integration>;
+
+export const integrationOperations = {
+  'integrations.list': operation({
+    summary: 'List integrations with their addresses',
+    role: 'viewer',
+    reads: true,
+    input: z.strictObject({}),
+    output: z.array(integration),
+  }),
+  'integrations.rotate': operation({
+    summary: "Replace an integration's key; the old one stops working at once",
+    role: 'admin',
+    input: z.strictObject({ name }),
+    output: integration,
+  }),
+  'integrations.ping': operation({
+    summary: "Send a test alert through an integration's routes and chain",
+    role: 'editor',
+    input: z.strictObject({ name: name.optional(), severity: severity.default('warning') }),
+    output: z.object({ integration: z.string(), number: z.number() }),
+  }),
+};

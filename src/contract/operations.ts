@@ -1,0 +1,20 @@
+import type { z } from 'zod';
+import { configOperations } from './config.ts';
+import { groupOperations } from './groups.ts';
+import { integrationOperations } from './integrations.ts';
+import { peopleOperations } from './people.ts';
+
+/** The native API. Routes, client methods and schemas follow from this list. */
+export const operations = {
+  ...configOperations,
+  ...groupOperations,
+  ...integrationOperations,
+  ...peopleOperations,
+};
+
+export type OperationName = keyof typeof operations;
+/** What a caller sends. */
+export type Input<Name extends OperationName> = z.input<(typeof operations)[Name]['input']>;
+/** What a handler gets, with defaults filled in. */
+export type Parsed<Name extends OperationName> = z.output<(typeof operations)[Name]['input']>;
+export type Output<Name extends OperationName> = z.output<(typeof operations)[Name]['output']>;
