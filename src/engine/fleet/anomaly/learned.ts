@@ -1,0 +1,206 @@
+import { DAY } from '../../../contract/duration.ts';
+import { type Cycle, type Forecast, forecast, learnError, newCycle, record } from './cycle.ts';
+import { addTo, type Band, type Moments, type Point, type Reading, type Rule, severityOf } from './reading.ts';
+import {
+  accept,
+  type Extremes,
+  newUsualRange,
+  propose,
+  rememberFault,
+  type UsualRange,
+  widen,
+  withdrawProposals,
+} from './usual-range.ts';
+
+/**
+ * The ways a series is looked at: its value; its surprise, the distance from the daily and weekly forecast; and its
+ * jump, the surprise beside the last few points'. Averages over longer spans show shifts that noise hides in one point.
+ */
+const VIEWS = [
+  { input: 'value', span: 1 },
+  { input: 'value', span: 4 },
+  { input: 'value', span: 16 },
+  { input: 'surprise', span: 1 },
+  { input: 'surprise', span: 4 },
+  { input: 'surprise', span: 16 },
+  { input: 'jump', span: 1 },
+] as const;
+type Inputs = Partial<Record<(typeof VIEWS)[number]['input'], number>>;
+
+/** Two sigma lies past the usual extreme by one standard deviation and this share of the extreme's own reach. */
+const MARGIN = 0.2;
+/** That margin is twice as wide after this many points as it will be in the end, since young records fall often. */
+const YOUTH = 100;
+/** No change under this share of the level is news, however steady the series. */
+const RESOLUTION = 0.01;
+const MOMENTS_MEMORY = 2000;
+const JUMP_SPAN = 4;
+const CALM_POINTS = 6;
+const BRIEF_POINTS = 2;
+/** A fault's first points are left out when its level is adopted, and there must be as many again to adopt. */
+const ONSET_POINTS = 18;
+
+interface View {
+  average: number;
+  points: number;
+  since: number;
+  healthy: Moments;
+}
+
+interface Fault {
+  since: number;
+  points: number;
+  /** Points that were past the sensitivity by themselves. */
+  outliers: number;
+  calm: number;
+  recent: Inputs[];
+  extremes: Extremes;
+  settled: Extremes;
+}
+
+/** Plain JSON of bounded size. */
+export interface Learned {
+  method: 'learned';
+  last: number | null;
+  cycle: Cycle;
+  /** How far the last few points ran from their forecast. */
+  offset: number;
+  views: View[];
+  usual: UsualRange;
+  fault: Fault | null;
+}
+
+/** How one view is judged now. Up and down have each their own sigma, since bursts go one way. */
+interface Scale {
+  centre: number;
+  up: number;
+  down: number;
+  isUsual(value: number): boolean;
+}
+
+export function newLearned(): Learned {
+  const views = VIEWS.map(() => ({ average: 0, points: 0, since: 0, healthy: { count: 0, mean: 0, variance: 0 } }));
+  return { method: 'learned', last: null, cycle: newCycle(), offset: 0, views, usual: newUsualRange(), fault: null };
+}
+
+function inputsOf(value: number, ahead: Forecast | undefined, offset: number): Inputs {
+  if (!ahead) return { value };
+  const surprise = (seen: number): number => (seen - Math.min(ahead.high, Math.max(ahead.low, seen))) / ahead.noise;
+  return { value, surprise: surprise(value), jump: surprise(value - offset) };
+}
+
+function isReady({ points, since }: View, { input, span }: (typeof VIEWS)[number], at: number, rule: Rule): boolean {
+  if (!rule.cyclic && input === 'value') return points > Math.max(12, 3 * span);
+  return points > 288 || (points > 48 && at - since > DAY);
+}
+
+function scaleOf(view: View, [low, high]: [number, number], floor: number, rule: Rule): Scale {
+  const centre = Math.min(high, Math.max(low, view.healthy.mean));
+  const sigma = (reach: number): number =>
+    (reach + (reach * MARGIN + Math.sqrt(view.healthy.variance)) * (1 + YOUTH / view.points) + floor) / 2;
+  const isUsual = (value: number): boolean => value <= high + floor / 2 && (!rule.falls || value >= low - floor / 2);
+  return { centre, up: sigma(high - centre), down: sigma(centre - low), isUsual };
+}
+
+/** The values that would pass, were this point judged alone. */
+function bandOf(scales: (Scale | undefined)[], ahead: Forecast | undefined, sigmas: number): Band | null {
+  const [value, surprise] = [scales[0], scales[3]];
+  if (!value) return null;
+  const expected = ahead?.expected ?? value.centre;
+  let low = value.centre - sigmas * value.down;
+  let high = value.centre + sigmas * value.up;
+  if (ahead && surprise) {
+    low = Math.max(low, ahead.low + ahead.noise * (surprise.centre - sigmas * surprise.down));
+    high = Math.min(high, ahead.high + ahead.noise * (surprise.centre + sigmas * surprise.up));
+  }
+  return { expected, low: Math.min(low, expected), high: Math.max(high, expected) };
+}
+
+function findingOf({ views }: Learned, scales: (Scale | undefined)[], rule: Rule): Reading['finding'] {
+  let worst: Reading['finding'] = null;
+  for (const [index, { span }] of VIEWS.entries()) {
+    const scale = scales[index];
+    if (!scale) continue;
+    const distance = (views[index]?.average ?? 0) - scale.centre;
+    const sigmas = distance >= 0 ? distance / scale.up : rule.falls ? -distance / scale.down : 0;
+    if (sigmas <= (worst?.sigmas ?? rule.sensitivity)) continue;
+    const seen = views[VIEWS.findIndex((view) => view.span === span)]?.average ?? 0;
+    worst = { severity: severityOf(sigmas), sigmas, direction: distance > 0 ? 'above' : 'below', seen, span };
+  }
+  return worst;
+}
+
+/** Long averages lag, so recovery is judged by the last few points themselves. */
+function hasRecovered({ views }: Learned, fault: Fault, scales: (Scale | undefined)[], inputs: Inputs): boolean {
+  fault.recent = [...fault.recent, inputs].slice(-CALM_POINTS);
+  const unusual = VIEWS.map((view, index) => ({ ...view, scale: scales[index], index })).filter(
+    ({ scale, index }) => scale?.isUsual(views[index]?.average ?? 0) === false,
+  );
+  fault.calm = unusual.some(({ span }) => span === 1) ? 0 : fault.calm + 1;
+  const lately = (input: keyof Inputs): number =>
+    fault.recent.reduce((sum, recent) => sum + (recent[input] ?? 0), 0) / fault.recent.length;
+  return fault.calm >= CALM_POINTS && unusual.every(({ scale, input }) => scale?.isUsual(lately(input)));
+}
+
+function learn(state: Learned, at: number, scales: (Scale | undefined)[], extremes: Extremes): void {
+  state.views.forEach((view, index) => {
+    if (extremes[index]) addTo(view.healthy, view.average, MOMENTS_MEMORY);
+  });
+  const unjudged = extremes.map((range, index) => (scales[index] ? null : range));
+  if (unjudged.some(Boolean)) accept(state.usual, at, unjudged);
+  propose(state.usual, at, extremes);
+}
+
+function endFault(state: Learned, fault: Fault, at: number, rule: Rule): void {
+  // What happened on the first day cannot be told from the daily cycle.
+  if (rule.cyclic && fault.since - (state.views[0]?.since ?? 0) < DAY) accept(state.usual, at, fault.extremes);
+  else rememberFault(state.usual, { at, brief: fault.outliers <= BRIEF_POINTS && fault.points <= 4 * CALM_POINTS, extremes: fault.extremes });
+  for (const view of state.views) view.average = view.healthy.mean;
+  state.fault = null;
+}
+
+/** Judges a point by those before it, then learns from it unless it is part of a fault. */
+export function observeLearned(state: Learned, { at, value, tolerance = 0 }: Point, rule: Rule): Reading {
+  const ahead = forecast(state.cycle, at);
+  const inputs = inputsOf(value, ahead, state.offset);
+  const floor = Math.max(tolerance, Math.abs(state.views[0]?.healthy.mean ?? 0) * RESOLUTION, 1e-9);
+  const extremes: Extremes = VIEWS.map(() => null);
+  const scales = VIEWS.map((kind, index) => {
+    const [view, input, usual] = [state.views[index], inputs[kind.input], state.usual.extremes[index]];
+    if (!view || input === undefined) return undefined;
+    if (view.points++ === 0) view.since = at;
+    view.average += (input - view.average) / Math.min(view.points, kind.span);
+    const rounded = Number(view.average.toPrecision(6));
+    if (view.points >= kind.span) extremes[index] = [rounded, rounded];
+    return usual && isReady(view, kind, at, rule) ? scaleOf(view, usual, floor, rule) : undefined;
+  });
+  const band = bandOf(scales, ahead, rule.sensitivity);
+  const finding = findingOf(state, scales, rule);
+  const sinceLastPoint = at - (state.last ?? at);
+  state.last = at;
+  record(state.cycle, value);
+  if (ahead) state.offset += (value - ahead.expected - state.offset) / JUMP_SPAN;
+
+  if (finding && !state.fault) {
+    state.fault = { since: at, points: 0, outliers: 0, calm: 0, recent: [], extremes: [], settled: [] };
+    withdrawProposals(state.usual);
+  }
+  const { fault } = state;
+  if (!fault) {
+    if (ahead) learnError(state.cycle, Math.abs(value - ahead.expected), sinceLastPoint);
+    learn(state, at, scales, extremes);
+    return { band, finding, state: 'normal' };
+  }
+  widen(fault.extremes, extremes);
+  if (++fault.points > ONSET_POINTS) widen(fault.settled, extremes);
+  if (finding && (finding.span === 1 || (band && (value < band.low || value > band.high)))) fault.outliers++;
+  if (hasRecovered(state, fault, scales, inputs)) {
+    endFault(state, fault, at, rule);
+    state.offset = ahead ? value - ahead.expected : 0;
+    return { band, finding: null, state: 'normal' };
+  }
+  if (at - fault.since < DAY || fault.points < 2 * ONSET_POINTS) return { band, finding, state: 'faulty' };
+  accept(state.usual, at, fault.settled);
+  state.fault = null;
+  return { band, finding: null, state: 'adopted' };
+}
