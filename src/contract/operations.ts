@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import { configOperations } from './config.ts';
+import { fleetOperations } from './fleet.ts';
 import { groupOperations } from './groups.ts';
 import { integrationOperations } from './integrations.ts';
 import { peopleOperations } from './people.ts';
@@ -7,6 +8,7 @@ import { peopleOperations } from './people.ts';
 /** The native API. Routes, client methods and schemas follow from this list. */
 export const operations = {
   ...configOperations,
+  ...fleetOperations,
   ...groupOperations,
   ...integrationOperations,
   ...peopleOperations,

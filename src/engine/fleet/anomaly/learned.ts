@@ -154,7 +154,12 @@ function learn(state: Learned, at: number, scales: (Scale | undefined)[], extrem
 function endFault(state: Learned, fault: Fault, at: number, rule: Rule): void {
   // What happened on the first day cannot be told from the daily cycle.
   if (rule.cyclic && fault.since - (state.views[0]?.since ?? 0) < DAY) accept(state.usual, at, fault.extremes);
-  else rememberFault(state.usual, { at, brief: fault.outliers <= BRIEF_POINTS && fault.points <= 4 * CALM_POINTS, extremes: fault.extremes });
+  else
+    rememberFault(state.usual, {
+      at,
+      brief: fault.outliers <= BRIEF_POINTS && fault.points <= 4 * CALM_POINTS,
+      extremes: fault.extremes,
+    });
   for (const view of state.views) view.average = view.healthy.mean;
   state.fault = null;
 }

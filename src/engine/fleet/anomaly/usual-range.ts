@@ -9,7 +9,7 @@ const BLOCK_POINTS = 48;
 /** Points wait between one and two of these before they count, so that a fault's first steps teach nothing. */
 const QUARANTINE = 12;
 /** Faults must reach a level this often before it is a habit and no longer news. */
-const HABIT = { brief: 2, lasting: 3 };
+const HABIT = { brief: 2, lasting: 5 };
 const MOST_FAULTS = 24;
 
 /** The extremes of three weeks of healthy points. */
