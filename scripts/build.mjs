@@ -1,5 +1,6 @@
-import { chmodSync, readdirSync, rmSync } from 'node:fs';
+import { chmodSync, copyFileSync, readdirSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { bundling } from './bundle.mjs';
 
@@ -19,4 +20,5 @@ await build({
   keepNames: true,
   legalComments: 'linked',
 });
+copyFileSync(fileURLToPath(import.meta.resolve('@jitl/quickjs-wasmfile-release-sync/wasm')), 'dist/quickjs.wasm');
 chmodSync('dist/tocsin.js', 0o755);
