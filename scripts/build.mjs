@@ -2,6 +2,7 @@ import { chmodSync, copyFileSync, readdirSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { buildSdk } from './build-sdk.mjs';
 import { bundling } from './bundle.mjs';
 
 process.chdir(join(import.meta.dirname, '..'));
@@ -12,7 +13,7 @@ const workers = readdirSync('src', { recursive: true })
   .map((file) => [basename(file, '.ts'), join('src', file)]);
 
 rmSync('dist', { recursive: true, force: true });
-await build({
+const executable = build({
   ...bundling,
   entryPoints: { tocsin: 'src/cli/main.ts', ...Object.fromEntries(workers) },
   outdir: 'dist',
@@ -20,5 +21,6 @@ await build({
   keepNames: true,
   legalComments: 'linked',
 });
+await Promise.all([executable, buildSdk('dist/sdk')]);
 copyFileSync(fileURLToPath(import.meta.resolve('@jitl/quickjs-wasmfile-release-sync/wasm')), 'dist/quickjs.wasm');
 chmodSync('dist/tocsin.js', 0o755);
