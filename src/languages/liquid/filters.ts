@@ -1,7 +1,7 @@
 import { type Context, Drop, filters, type Liquid, toValue } from 'liquidjs';
 import { isPlainMap, type Work } from '../work.ts';
 
-/** What one render carries, in a register of its context. */
+/** What one render carries, among its context's globals, under a key that no template can spell. */
 export interface Rendering {
   work: Work;
   now: number | undefined;

@@ -123,7 +123,7 @@ export class Sandbox {
       this.judge(source, 'error' in reply && reply.overran === true);
       resolve(reply);
     } catch (error) {
-      reject(this.closed ? this.busy() : error);
+      reject(this.closed ? this.busy() : asCodeError(error));
     }
   }
 

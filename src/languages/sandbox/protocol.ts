@@ -5,10 +5,8 @@ export interface Request {
   input?: string;
 }
 
-export type Reply = { debug: string[] } & (
-  | { json: string }
-  | { error: string; line?: number /** It ran out of time or memory. */; overran?: boolean }
-);
+/** `overran` means that the script ran out of time or memory. */
+export type Reply = { debug: string[] } & ({ json: string } | { error: string; line?: number; overran?: boolean });
 
 /** The worker's one shared word is this while a script runs, and 0 while it starts, loads or idles. */
 export const RUNNING = 1;
