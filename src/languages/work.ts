@@ -4,6 +4,7 @@ const MAX_STEPS = 1_000_000;
 const MAX_CPU_MS = 1000;
 const STEPS_BETWEEN_CPU_CHECKS = 2048;
 const CHARACTERS_PER_STEP = 16;
+const COMPARISONS_PER_STEP = 512;
 const MAX_DEPTH = 200;
 export const MAX_TEXT = 1024 * 1024;
 
@@ -37,6 +38,12 @@ export class Work {
 
   read(characters: number): void {
     this.spend(1 + characters / CHARACTERS_PER_STEP);
+  }
+
+  /** Call before looking for one text in another, which at worst compares all of `part` at every position. */
+  search(text: unknown, part: unknown): void {
+    if (typeof text !== 'string' || typeof part !== 'string') return;
+    this.spend(((text.length - part.length) * part.length) / COMPARISONS_PER_STEP);
   }
 
   /** Call before building text of this length. */

@@ -69,6 +69,7 @@ test.each([
   'text.split("").join(text)',
   'text.matches("(a{30}){30}b")',
   'deep == deep',
+  'text.contains(text.substring(99000) + "b" + text.substring(50000))',
 ])('runaway work is stopped: %#', (source) => {
   expect(() => cel(source, { many, text: 'a'.repeat(100_000), deep: nested(1000) })).toThrow(/stopped/);
 });
@@ -77,6 +78,7 @@ test('large honest work is not, and each evaluation has its own budget', () => {
   const expression = compileCel('many.filter(n, n % 2 == 0).map(n, n)[9999]');
   for (let run = 0; run < 3; run++) expect(expression.evaluate({ many })).toBe(19_998);
   expect(cel('text.matches("^(a+)+$")', { text: `${'a'.repeat(100_000)}!` })).toBe(false);
+  expect(cel('text.replace("a", "b").replace("b", "", 2).size()', { text: 'a'.repeat(1e6) })).toBe(999_998);
   expect(() => cel('deep', { deep: nested(50_000) })).toThrow(CodeError);
 });
 

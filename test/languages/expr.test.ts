@@ -53,7 +53,7 @@ const examples = {
     ['hosts | filter(.up) | map(.name + string(#index))', ['db-10', 'web-21']],
     ['[count(hosts, .up), count([true, false]), sum(hosts, .load), sum([])]', [2, 1, 6, 0]],
     ['[find(1..4, # > 2), findLast(1..4, # > 2), find(1..4, # > 9)]', [3, 4, null]],
-    ['[findIndex(1..4, # > 2), findLastIndex(1..4, # > 2)]', [2, 3]],
+    ['[findIndex(1..4, # > 2), findLastIndex(1..4, # > 2), findIndex([], true)]', [2, 3, null]],
     ['groupBy(1..4, # % 2)', { 0: [2, 4], 1: [1, 3] }],
     ['sortBy(hosts, .load, "desc") | map(.load)', [3, 2, 1]],
     ['[reduce(1..4, #acc * #), reduce([], #acc + #, 7)]', [24, 7]],
@@ -166,6 +166,7 @@ test.each([
   'uniq(map(1..20000, [#]))',
   'text matches "(a{30}){30}b"',
   'deep',
+  'text contains text[:1000] + "b" + text[:50000]',
 ])('runaway work is stopped: %s', (source) => {
   expect(() => expr(source, { text: 'a'.repeat(100_000), deep: nested(5000) })).toThrow(/stopped/);
 });

@@ -17,6 +17,7 @@ test.each([
   ["{{ services | map: 'name' | join: ', ' }}", 'api, web'],
   ['{{ services.first.name }} {{ services[1].name }} {{ services.0.name }} {{ services.size }}', 'api web api 2'],
   ["{{ absent.deeper }}|{{ absent | default: 'none' }}|{{ absent | json }}", '|none|null'],
+  ["{% if summary contains 'Disk' and services != empty and absent == nil and 2 > 1 %}y{% endif %}", 'y'],
   ['{{ labels }}', '{"severity":"critical"}'],
   ["{{ mitigated_at | date: '%Y-%m-%d %H:%M %z' }}", '2026-03-01 10:30 +0200'],
   ["{{ '2026-03-01' | date: '%s' }} {{ 0 | date: '%H:%M' }} {{ 'now' | date: '%F' }}", '1772323200 00:00 2001-09-09'],
@@ -73,6 +74,8 @@ test.each([
   "{{ text | split: '' | join: text }}",
   "{{ 0 | date: '%999999999Y' }}",
   '{{ deep | json }}',
+  '{% for a in list %}{% if list == list %}{% endif %}{% endfor %}',
+  "{% assign part = text | slice: 0, 50000 | prepend: 'ab' %}{% if text contains part %}{% endif %}",
 ])('runaway work is stopped: %#', (source) => {
   const more = { list: Array(1000).fill(1), text: 'a'.repeat(100_000), deep: nested(5000) };
   expect(() => liquid(source, {}, more)).toThrow(/stopped/);

@@ -13,7 +13,7 @@ import {
   mapType,
 } from '@bufbuild/cel';
 import { strings } from '@bufbuild/cel/ext';
-import { searchWithin } from '../search.ts';
+import { replaceWithin, searchWithin } from '../search.ts';
 import { Work } from '../work.ts';
 import { celParts } from './values.ts';
 
@@ -60,21 +60,31 @@ const mixedArithmetic = Object.entries<(left: number, right: number) => number>(
 
 /** String methods whose cost is a product of their inputs' sizes pay before they run. */
 function prepaid(method: CelFunc): CelFunc {
-  if (!method.target || !['replace', 'join', 'indexOf', 'lastIndexOf'].includes(method.name)) return method;
+  if (!method.target || !['join', 'split', 'indexOf', 'lastIndexOf'].includes(method.name)) return method;
   return celMethod(method.name, method.target, method.arguments, method.result, function (...args) {
-    const [first = '', second = ''] = args.filter((arg) => typeof arg === 'string');
+    const [first = ''] = args.filter((arg) => typeof arg === 'string');
     if (isCelList(this)) running.work.write(this.size * first.length);
-    else if (method.name === 'replace') running.work.write(String(this).split(first).length * second.length);
-    else running.work.read((String(this).length * first.length) / 16);
+    else running.work.search(this, first);
     const result = method.call(0, this, [...args]) ?? null;
     if (isCelError(result)) throw result;
     return result;
   });
 }
 
+// The library's own copies the whole text for each occurrence.
+function replace(this: string, old: string, replacement: string, most = -1n): string {
+  return replaceWithin(running.work, this, old, replacement, Number(most));
+}
+
 export const environment = celEnv({
   funcs: [
     ...strings.filter(({ name }) => name !== 'format').map(prepaid),
+    celMethod('replace', STRING, [STRING, STRING], STRING, replace),
+    celMethod('replace', STRING, [STRING, STRING, INT], STRING, replace),
+    celMethod('contains', STRING, [STRING], BOOL, function (part) {
+      running.work.search(this, part);
+      return this.includes(part);
+    }),
     ...metering,
     ...mixedArithmetic,
     // The library's own takes a key that holds null for an absent one.

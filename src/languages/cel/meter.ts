@@ -1,7 +1,7 @@
 import type { parse } from '@bufbuild/cel';
 import { didYouMean } from '../../contract/suggest.ts';
 import { CodeError } from '../errors.ts';
-import { checkPattern } from '../search.ts';
+import { compilePattern } from '../regex.ts';
 import { environment } from './environment.ts';
 
 type Expr = NonNullable<ReturnType<typeof parse>['expr']>;
@@ -35,7 +35,7 @@ function checkCall({ function: name, args }: Call): void {
     throw new CodeError(`unknown function "${name}"${didYouMean(name, functionNames)}`);
   const last = args.at(-1)?.exprKind;
   if (name === 'matches' && last?.case === 'constExpr' && last.value.constantKind.case === 'stringValue') {
-    checkPattern(last.value.constantKind.value);
+    compilePattern(last.value.constantKind.value);
   }
 }
 

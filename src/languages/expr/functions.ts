@@ -1,3 +1,4 @@
+import { joinWithin, replaceWithin } from '../search.ts';
 import { isPlainMap, type Work } from '../work.ts';
 import { Duration } from './duration.ts';
 import { Named, timeAt, timeOf, zoneOf } from './time.ts';
@@ -43,8 +44,13 @@ function places(count: bigint): bigint {
   return count > 64n ? 64n : count;
 }
 
-/** An index in characters, which is what slices count. */
-const position = (text: string, index: number): number => (index < 0 ? -1 : [...text.slice(0, index)].length);
+/** Gives an index in characters, which is what slices count. */
+const locating = (find: (text: string, part: string) => number): Builtin =>
+  taking(2, 2, ([text, part], { work }) => {
+    work.search(text, part);
+    const index = find(asText(text), asText(part));
+    return index < 0 ? -1 : [...asText(text).slice(0, index)].length;
+  });
 
 function trim(text: string, characters: string): string {
   const [all, cut] = [[...text], new Set(characters)];
@@ -55,24 +61,13 @@ function trim(text: string, characters: string): string {
 const splitting = (keepsSeparator: boolean): Builtin =>
   taking(2, 3, ([text, by, limit = -1], { work }) => {
     const [separator, most] = [asText(by), asInt(limit)];
+    work.search(text, separator);
     const parts = separator === '' ? [...asText(text)] : asText(text).split(separator);
     work.spend(parts.length);
     if (most === 0) return [];
     if (most > 0 && parts.length > most) parts.push(parts.splice(most - 1).join(separator));
     return keepsSeparator ? parts.map((part, index) => (index < parts.length - 1 ? part + separator : part)) : parts;
   });
-
-function join(parts: string[], separator: string, work: Work): string {
-  work.write(parts.reduce((length, part) => length + part.length + separator.length, -separator.length));
-  return parts.join(separator);
-}
-
-function replace([text, from, to, limit = -1]: unknown[], { work }: Surroundings): string {
-  const [old, most] = [asText(from), asInt(limit)];
-  const parts = old === '' ? ['', ...asText(text), ''] : asText(text).split(old);
-  if (most >= 0 && parts.length > most) parts.push(parts.splice(most).join(old));
-  return join(parts, asText(to), work);
-}
 
 function toNumber(value: unknown): number {
   if (value instanceof Duration) return value.nanoseconds;
@@ -139,20 +134,20 @@ export const FUNCTIONS = new Map(
     lower: of(asText, (text) => text.toLowerCase()),
     split: splitting(false),
     splitAfter: splitting(true),
-    replace: taking(3, 4, replace),
+    replace: taking(3, 4, ([text, old, replacement, most = -1], { work }) =>
+      replaceWithin(work, asText(text), asText(old), asText(replacement), asInt(most)),
+    ),
     repeat: taking(2, 2, ([text, times], { work }) => {
       work.write(asText(text).length * asInt(times));
       return asText(text).repeat(asInt(times));
     }),
-    indexOf: ofTwo(asText, (text, part) => position(text, text.indexOf(part))),
-    lastIndexOf: taking(2, 2, ([text, part], { work }) => {
-      // Unlike the search forwards, this one compares at every position.
-      work.read((asText(text).length * asText(part).length) / 16);
-      return position(asText(text), asText(text).lastIndexOf(asText(part)));
-    }),
+    indexOf: locating((text, part) => text.indexOf(part)),
+    lastIndexOf: locating((text, part) => text.lastIndexOf(part)),
     hasPrefix: ofTwo(asText, (text, part) => text.startsWith(part)),
     hasSuffix: ofTwo(asText, (text, part) => text.endsWith(part)),
-    join: taking(1, 2, ([list, separator = ''], { work }) => join(asList(list).map(asText), asText(separator), work)),
+    join: taking(1, 2, ([list, separator = ''], { work }) =>
+      joinWithin(work, asList(list).map(asText), asText(separator)),
+    ),
 
     min: extreme(-1),
     max: extreme(1),

@@ -96,7 +96,10 @@ export const OPERATORS: Record<string, Operator> = {
     return asList(right).some((item) => equal(left, item, work));
   },
   matches: onText((text, pattern, work) => searchWithin(work, pattern, text)),
-  contains: onText((text, part) => text.includes(part)),
+  contains: onText((text, part, work) => {
+    work.search(text, part);
+    return text.includes(part);
+  }),
   startsWith: onText((text, part) => text.startsWith(part)),
   endsWith: onText((text, part) => text.endsWith(part)),
 };

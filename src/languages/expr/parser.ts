@@ -1,5 +1,5 @@
 import { CodeError } from '../errors.ts';
-import { checkPattern } from '../search.ts';
+import { compilePattern } from '../regex.ts';
 import { FUNCTIONS } from './functions.ts';
 import { stringOf, type Token, tokenize } from './lexer.ts';
 import { PREDICATE_FUNCTIONS } from './predicates.ts';
@@ -99,7 +99,7 @@ class Parser {
       }
       if (previous?.operator === '??' && operator !== '??') this.fail(`put "??" in parentheses before "${operator}"`);
       const right = this.expression(operator === '**' || operator === '^' ? level : level + 1);
-      if (operator === 'matches' && right.kind === 'literal') checkPattern(String(right.value));
+      if (operator === 'matches' && right.kind === 'literal') compilePattern(String(right.value));
       if (previous && ORDERINGS.includes(previous.operator) && ORDERINGS.includes(operator)) {
         const next = this.node({ kind: 'binary', operator, left: previous.right, right });
         left = this.node({ kind: 'binary', operator: '&&', left, right: next });

@@ -18,6 +18,8 @@ const testing = (
   run: (items, predicate) => run(items, (item, index) => asBool(predicate(item, index))) ?? null,
 });
 
+const found = (index: number): number | null => (index < 0 ? null : index);
+
 /** Functions whose second argument is evaluated once for each item of the first. */
 export const PREDICATE_FUNCTIONS = new Map(
   Object.entries<PredicateFunction>({
@@ -29,8 +31,8 @@ export const PREDICATE_FUNCTIONS = new Map(
     count: testing((items, test) => items.filter(test).length, 1),
     find: testing((items, test) => items.find(test)),
     findLast: testing((items, test) => items.findLast(test)),
-    findIndex: testing((items, test) => items.findIndex(test)),
-    findLastIndex: testing((items, test) => items.findLastIndex(test)),
+    findIndex: testing((items, test) => found(items.findIndex(test))),
+    findLastIndex: testing((items, test) => found(items.findLastIndex(test))),
     map: { arity: [2, 2], run: (items, predicate) => items.map((item, index) => predicate(item, index)) },
     sum: {
       arity: [1, 2],

@@ -1,4 +1,4 @@
-import { type Context, Drop, filters, type Liquid, toValue } from 'liquidjs';
+import { type Context, Drop, defaultOperators, filters, type Liquid, toValue } from 'liquidjs';
 import { isPlainMap, type Work } from '../work.ts';
 
 /** What one render carries, among its context's globals, under a key that no template can spell. */
@@ -27,6 +27,7 @@ class Encoded extends Drop {
 }
 
 const ENCODERS = new Set(['json', 'jsonify', 'inspect', 'url_encode', 'cgi_escape', 'raw']);
+const SEARCHERS = /^(split|replace|remove)/;
 
 interface Call {
   context: Context;
@@ -84,9 +85,24 @@ export function installFilters(engine: Liquid): void {
       const { work, now } = renderingOf(this.context);
       const [value, ...args] = given.map((item) => (item instanceof Encoded ? item.valueOf() : item));
       work.weigh([value, args]);
+      if (SEARCHERS.test(name)) work.search(print(value), print(args[0]));
       const result = filter.call(this, name.startsWith('date') ? pinned(value, now) : value, ...args);
       return encodes ? new Encoded(print(result)) : result;
     }
     engine.registerFilter(name, { handler, raw: encodes });
   }
 }
+
+/** The standard operators, each of which pays for what it compares. */
+export const operators = Object.fromEntries(
+  Object.entries(defaultOperators).map(([name, operator]) => {
+    if (['and', 'or', 'not'].includes(name)) return [name, operator];
+    const metered = (left: unknown, right: unknown, context: Context): ReturnType<typeof operator> => {
+      const { work } = renderingOf(context);
+      work.weigh([toValue(left), toValue(right)]);
+      if (name === 'contains') work.search(toValue(left), toValue(right));
+      return operator(left, right as Context, context);
+    };
+    return [name, metered];
+  }),
+);

@@ -1,6 +1,6 @@
 import { Context, type Emitter, Liquid, LiquidError, type Template, toValueSync } from 'liquidjs';
 import { asCodeError, checkLength, MAX_TEXT, Work } from '../work.ts';
-import { installFilters, print, printEscaped, RENDERING, type Rendering, renderingOf } from './filters.ts';
+import { installFilters, operators, print, printEscaped, RENDERING, type Rendering, renderingOf } from './filters.ts';
 
 const MAX_SOURCE = 65_536;
 
@@ -33,6 +33,7 @@ class BoundedText implements Emitter {
 
 const engine = new Liquid({
   templates: {},
+  operators,
   ownPropertyOnly: true,
   strictFilters: true,
   parseLimit: MAX_SOURCE,
