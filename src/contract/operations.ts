@@ -4,6 +4,7 @@ import { fleetOperations } from './fleet.ts';
 import { groupOperations } from './groups.ts';
 import { integrationOperations } from './integrations.ts';
 import { peopleOperations } from './people.ts';
+import { pulseOperations } from './pulses.ts';
 
 /** The native API. Routes, client methods and schemas follow from this list. */
 export const operations = {
@@ -12,6 +13,7 @@ export const operations = {
   ...groupOperations,
   ...integrationOperations,
   ...peopleOperations,
+  ...pulseOperations,
 };
 
 export type OperationName = keyof typeof operations;
