@@ -1,6 +1,8 @@
 import { configDefaults, defineConfig } from 'vitest/config';
+import { inkTableForVitest } from './scripts/ink-patches.mjs';
 
 const suite = (name: string, include: string[], more = {}) => ({
+  plugins: [inkTableForVitest],
   test: { name, include, testTimeout: 60_000, hookTimeout: 60_000, ...more },
 });
 

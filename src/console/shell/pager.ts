@@ -1,0 +1,88 @@
+import { useEffect, useState } from 'react';
+import { MINUTE } from '../../contract/duration.ts';
+import type { Group } from '../../contract/groups.ts';
+import { pageKeys } from './common-keys.ts';
+import { useHeaderItem, useKeys, useLatest, useSession, useShell, useUpdates } from './hooks.ts';
+
+const MOST_PAGES = 100;
+
+/** The console as a way of paging: a banner, the bell, the title and a desktop notice, until someone answers. */
+export function Pager(): null {
+  const shell = useShell();
+  const { me, counts, status } = useSession();
+  const { terminal, readOnly } = shell.surroundings;
+  const [pages, setPages] = useState<Group[]>([]);
+  const [rings, setRings] = useState(0);
+  const name = me?.name;
+
+  useUpdates(({ events, groups, reset }) => {
+    const mine = events.filter(({ type, data }) => type === 'page.console' && data.user === name);
+    if (!reset && mine.length === 0 && pages.length === 0) return;
+    const latest = new Map(groups.map((group) => [group.number, group]));
+    setPages((before) => {
+      const all = [...(reset ? [] : before), ...mine.flatMap(({ group }) => latest.get(group ?? 0) ?? [])];
+      const firing = [...new Map(all.map((page) => [page.number, latest.get(page.number) ?? page])).values()]
+        .filter(({ state }) => state === 'firing')
+        .slice(0, MOST_PAGES);
+      return firing.length === before.length && firing.every((page, at) => page === before[at]) ? before : firing;
+    });
+    if (mine.length > 0) setRings((count) => count + 1);
+  });
+
+  // Pages sent before this console opened are just as unanswered.
+  useEffect(() => {
+    if (!name) return;
+    const stopping = new AbortController();
+    shell.client.call('groups.list', { state: 'firing', user: name, limit: MOST_PAGES }, stopping.signal).then(
+      ({ groups }) =>
+        setPages((since) => [
+          ...groups.filter(({ number }) => !since.some((page) => page.number === number)),
+          ...since,
+        ]),
+      () => {},
+    );
+    return () => stopping.abort();
+  }, [shell, name]);
+
+  // The oldest stays in the banner, so that a new page never slides under the key that answers.
+  const [page] = pages;
+  const newest = useLatest(pages.at(-1));
+  const paged = page !== undefined;
+  useEffect(() => {
+    if (!paged || rings === 0) return;
+    const ring = (): void => {
+      const { number, severity, title = '' } = newest.current ?? {};
+      if (shell.preferences.values.bell) terminal.ring({ title: `tocsin: ${severity} #${number}`, body: title });
+    };
+    ring();
+    const timer = setInterval(ring, MINUTE);
+    return () => clearInterval(timer);
+  }, [shell, terminal, paged, rings, newest]);
+
+  const headline = page && `PAGE #${page.number} ${page.title}`;
+  const state = status === 'down' ? 'disconnected' : (headline ?? (counts?.firing && `${counts.firing} firing`));
+  useEffect(() => terminal.setTitle(state ? `${state} - tocsin` : 'tocsin'), [terminal, state]);
+
+  const [ack, show] = [shell.keymap.keyOf(pageKeys, 'acknowledge'), shell.keymap.keyOf(pageKeys, 'show')];
+  const more = pages.length > 1 ? ` (+${pages.length - 1}${pages.length >= MOST_PAGES ? ' or' : ''} more)` : '';
+  const keys = readOnly ? `${show} shows it` : `${ack} acknowledges · ${show} shows it`;
+  useHeaderItem(
+    'page',
+    page && {
+      banner: 'critical',
+      line: `▲ ${headline}${more} · ${keys}`,
+      short: `▲ PAGE #${page.number}${more} ${readOnly ? '' : `· ${ack} ack `}· ${page.title}`,
+    },
+  );
+  useKeys(pageKeys, {
+    acknowledge:
+      page &&
+      (async () => {
+        const [outcome] = await shell.client.call('groups.acknowledge', { numbers: [page.number] });
+        setPages((before) => before.filter(({ number }) => number !== page.number));
+        return outcome?.changed ? `Acknowledged #${page.number}` : `#${page.number}: ${outcome?.reason}`;
+      }),
+    show: page && (() => shell.show('alerts', String(page.number))),
+  });
+  return null;
+}

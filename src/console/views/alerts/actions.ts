@@ -1,0 +1,16 @@
+import type { GroupAction } from './group-action.ts';
+import { acknowledge, attach, resolve, silence, undo } from './state-actions.ts';
+import { copy, copyLink, note, openLink } from './text-actions.ts';
+
+// biome-ignore format: one action a line
+export const groupActions: readonly GroupAction[] = [
+  acknowledge,
+  resolve,
+  silence,
+  undo,
+  note,
+  attach,
+  openLink,
+  copy,
+  copyLink,
+];

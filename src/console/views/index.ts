@@ -1,0 +1,19 @@
+import type { ComponentType } from 'react';
+import { movementKeys, pageKeys, shellKeys } from '../shell/common-keys.ts';
+import type { KeySet } from '../shell/keys.ts';
+import type { View } from '../shell/view.ts';
+import { alertsView } from './alerts/alerts.tsx';
+
+// biome-ignore format: one view a line
+export const views: readonly View[] = [
+  alertsView,
+];
+
+/** Components that draw nothing themselves and call `useHeaderItem`. They run under every view. */
+// biome-ignore format: one item a line
+export const headerItems: readonly ComponentType[] = [
+];
+
+export const keySets: readonly KeySet[] = [
+  ...new Set([shellKeys, movementKeys, pageKeys, ...views.flatMap(({ keys }) => keys)]),
+];
