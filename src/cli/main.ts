@@ -1,5 +1,35 @@
 #!/usr/bin/env node
-import { Command } from 'commander';
-import manifest from '../../package.json' with { type: 'json' };
+import { CommanderError } from 'commander';
+import { Refusal } from '../contract/errors.ts';
+import { reportError } from './output.ts';
+import { createProgram, loadCommands } from './program.ts';
+import { topics } from './topics.ts';
 
-new Command('tocsin').version(manifest.version).parse();
+const args = process.argv.slice(2);
+
+/** The command's first word. Flags alone belong to the console. */
+function firstWord(): string | undefined {
+  const first = args.find((arg, index) => !/^--(json$|home(=|$))/.test(arg) && args[index - 1] !== '--home');
+  if (first !== undefined && (!first.startsWith('-') || /^(-h|--help|-V|--version)$/.test(first))) return first;
+  args.unshift('console');
+  return 'console';
+}
+
+// `tocsin groups list | head` is no failure.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : 1));
+
+const word = firstWord() ?? '';
+const known = Object.hasOwn(topics, word);
+try {
+  const needed = known || /^(-V|--version)$/.test(word) ? [word] : Object.keys(topics);
+  await createProgram(await loadCommands(needed)).parseAsync(args, { from: 'user' });
+} catch (error) {
+  const json = args.includes('--json');
+  if (!(error instanceof CommanderError)) process.exitCode = reportError(error, json);
+  else if (error.exitCode !== 0) {
+    const cause =
+      error.code === 'commander.help' ? 'name a subcommand' : error.message.replace(/^error: /, '').replace('\n', ' ');
+    const help = known && word !== 'console' ? `tocsin ${word} --help` : 'tocsin --help';
+    process.exitCode = reportError(new Refusal('invalid', `${cause.replace(/\.$/, '')}; see \`${help}\`.`), json);
+  }
+}

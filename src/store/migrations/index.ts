@@ -1,6 +1,8 @@
 import { core } from './core.ts';
+import { paging } from './paging.ts';
 
 /** In the order they run. A released migration is never edited: add another. */
 export const migrations: Record<string, string> = {
   '001-core': core,
+  '002-paging': paging,
 };

@@ -1,0 +1,43 @@
+import { Refusal } from '../../contract/errors.ts';
+import { didYouMean } from '../../contract/suggest.ts';
+import { CodeError } from '../../languages/errors.ts';
+import { defineCommand } from '../command.ts';
+import { readText } from '../files.ts';
+
+type Variables = Record<string, unknown>;
+
+const languages: Record<string, (text: string, variables: Variables) => Promise<unknown>> = {
+  jinja: async (text, variables) =>
+    (await import('../../languages/jinja/template.ts')).compileTemplate(text).render(variables, { now: Date.now() }),
+};
+
+async function readVariables(file: string): Promise<Variables> {
+  const text = await readText(file);
+  try {
+    const value = JSON.parse(text);
+    if (typeof value === 'object' && value !== null && !Array.isArray(value)) return value;
+  } catch {
+    // It may be YAML; if it is neither, that parser names the line.
+  }
+  return new (await import('../yaml-file.ts')).YamlFile(file, text).fields();
+}
+
+const evaluate = defineCommand<{ data?: string }>({
+  usage: 'eval <language> <text>',
+  summary: `Try a template or expression with no daemon. Languages: ${Object.keys(languages).join(', ')}`,
+  flags: [{ flags: '--data <file>', help: 'JSON or YAML whose keys are the variables; - reads standard input' }],
+  async run({ args: [language = '', text = ''], flags, show }) {
+    const run = Object.hasOwn(languages, language) ? languages[language] : undefined;
+    if (!run)
+      throw new Refusal(
+        'invalid',
+        `"${language}" is no language of tocsin's${didYouMean(language, Object.keys(languages))}.`,
+      );
+    const result = await run(text, flags.data ? await readVariables(flags.data) : {}).catch((error) => {
+      throw error instanceof CodeError ? new Refusal('invalid', error.message) : error;
+    });
+    show({ result }, () => (typeof result === 'string' ? result : JSON.stringify(result)));
+  },
+});
+
+export const commands = [evaluate];

@@ -1,0 +1,58 @@
+import { allGroups } from '../../client/groups.ts';
+import { DURATION_HELP, iso, parseDuration } from '../../contract/duration.ts';
+import { Refusal } from '../../contract/errors.ts';
+import type { Input } from '../../contract/operations.ts';
+import { SEVERITIES, STATES } from '../../contract/words.ts';
+import { defineCommand } from '../command.ts';
+import { groupNumber, groupPage, groupsTable } from '../group-text.ts';
+
+type ListFlags = Omit<Input<'groups.list'>, 'limit'> & { limit?: string; search?: string; mine?: boolean };
+
+function sinceOf(text: string): string {
+  const back = parseDuration(text);
+  if (back === undefined) throw new Refusal('invalid', `--since "${text}": ${DURATION_HELP}.`);
+  return iso(Date.now() - back);
+}
+
+const list = defineCommand<ListFlags>({
+  usage: 'groups list',
+  summary: 'List alert groups, those that need a person first',
+  isDefault: true,
+  flags: [
+    { flags: '--state <state>', help: 'open ones unless given', choices: [...STATES, 'open', 'all'] },
+    { flags: '--severity <severity>', help: 'only this severity', choices: SEVERITIES },
+    { flags: '--integration <name>', help: 'only from this integration' },
+    { flags: '--team <name>', help: "only this team's" },
+    { flags: '--mine', help: 'only those that paged you or that you hold' },
+    { flags: '--match <matchers>', help: 'label matchers, such as \'team="db"\'' },
+    { flags: '--search <words>', help: 'words in the title, message or labels' },
+    { flags: '--since <duration>', help: 'with an alert this recently, such as 2h' },
+    { flags: '--sort <order>', help: 'urgency unless given', choices: ['urgency', 'newest', 'oldest'] },
+    { flags: '--limit <count>', help: 'at most this many' },
+  ],
+  async run({ flags, show, ...context }) {
+    const { state, severity, integration, team, match, sort, search: text, limit } = flags;
+    if (limit !== undefined && !/^[1-9]\d*$/.test(limit))
+      throw new Refusal('invalid', '--limit takes a number from 1 up.');
+    const since = flags.since && sinceOf(flags.since);
+    const client = await context.client();
+    const user = flags.mine ? (await client.call('session.whoami', {})).name : undefined;
+    const filter = { state, severity, integration, team, match, text, since, user };
+    const groups = await allGroups(client, { ...filter, sort }, limit ? Number(limit) : undefined);
+    show(groups, () =>
+      groupsTable(groups, Object.values(filter).some(Boolean) ? 'No alert group matches.' : undefined),
+    );
+  },
+});
+
+const showOne = defineCommand({
+  usage: 'groups show <number>',
+  summary: 'Show an alert group with its alerts and timeline',
+  async run({ args, client, show }) {
+    const number = groupNumber(args[0]);
+    const group = await (await client()).call('groups.show', { number });
+    show(group, () => groupPage(group));
+  },
+});
+
+export const commands = [list, showOne];

@@ -1,0 +1,69 @@
+import { formatDuration } from '../contract/duration.ts';
+import { Refusal } from '../contract/errors.ts';
+import type { Group, GroupDetail } from '../contract/groups.ts';
+import { plainLine, shorten } from '../contract/text.ts';
+import type { Labels } from '../contract/words.ts';
+import { ago, table } from './table.ts';
+
+export function groupNumber(text: string | undefined): number {
+  if (/^#?[1-9]\d{0,14}$/.test(text ?? '')) return Number(text?.replace('#', ''));
+  throw new Refusal('invalid', `"${text}" is not an alert group's number; \`tocsin groups list\` shows them.`);
+}
+
+function nextText({ next }: Group): string | undefined {
+  return next?.at ? `${next.text} in ${formatDuration(Date.parse(next.at) - Date.now(), 1)}` : next?.text;
+}
+
+const labelText = (labels: Labels): string =>
+  plainLine(
+    Object.entries(labels)
+      .map(([name, value]) => `${name}=${value}`)
+      .join(' '),
+  );
+
+export function groupsTable(groups: readonly Group[], empty = 'No open alert groups.'): string {
+  return table(
+    groups,
+    {
+      '#': (group) => group.number,
+      STATE: (group) => group.state,
+      SEVERITY: (group) => group.severity,
+      TITLE: (group) => shorten(group.title, 60),
+      SOURCE: (group) => group.integration,
+      ALERTS: (group) => group.alerts_count,
+      AGE: (group) => formatDuration(Date.now() - Date.parse(group.created_at), 1),
+      NEXT: nextText,
+    },
+    empty,
+  );
+}
+
+export function groupPage(group: GroupDetail): string {
+  const facts = {
+    state: `${group.state}, ${group.severity}`,
+    source: `${group.integration}, opened ${ago(group.created_at)}`,
+    next: nextText(group),
+    labels: labelText(group.labels),
+    link: group.link,
+    error: group.template_error,
+  };
+  const alerts = table(
+    group.alerts,
+    {
+      ALERT: (alert) => alert.status,
+      SEVERITY: (alert) => alert.severity,
+      STARTED: (alert) => ago(alert.starts_at),
+      LABELS: (alert) => labelText(alert.labels) || alert.fingerprint,
+    },
+    '',
+  );
+  const timeline = table(
+    group.timeline,
+    { TIME: (event) => event.at.replace(/\.\d+/, ''), EVENT: (event) => event.text },
+    '',
+  );
+  const lines = Object.entries(facts).flatMap(([name, value]) => (value ? [`${name.padEnd(7)} ${value}`] : []));
+  return [`#${group.number} ${group.title}`, lines.join('\n'), group.message, alerts, timeline]
+    .filter(Boolean)
+    .join('\n\n');
+}

@@ -1,0 +1,77 @@
+import { Command as Commander, Option } from 'commander';
+import manifest from '../../package.json' with { type: 'json' };
+import { homeFolder } from '../contract/paths.ts';
+import type { Command, Context, Flags } from './command.ts';
+import { jsonText, writeText } from './output.ts';
+import { topics } from './topics.ts';
+
+function contextFor(parsed: Commander): Context<Flags> {
+  const flags = parsed.optsWithGlobals<Flags>();
+  const home = homeFolder(flags.home as string | undefined);
+  const json = flags.json === true;
+  return {
+    args: parsed.args,
+    flags,
+    home,
+    json,
+    async client() {
+      const [{ Client }, { findTarget }] = await Promise.all([
+        import('../client/client.ts'),
+        import('../client/logins.ts'),
+      ]);
+      return new Client(await findTarget(home));
+    },
+    show(value, text) {
+      if (json) process.stdout.write(`${jsonText(value)}\n`);
+      else writeText(process.stdout, text());
+    },
+    remark(text) {
+      if (!json) writeText(process.stderr, text);
+    },
+  };
+}
+
+function register(program: Commander, command: Command): void {
+  const [word = '', ...rest] = command.usage.split(' ');
+  const topic = topics[word];
+  let added: Commander;
+  if (topic?.summary) {
+    const parent =
+      program.commands.find((each) => each.name() === word) ?? program.command(word).description(topic.summary);
+    parent.helpGroup(`${topic.section}:`);
+    added = parent.command(rest.join(' '), { isDefault: command.isDefault });
+  } else {
+    added = program.command(command.usage).helpGroup(`${topic?.section}:`);
+  }
+  for (const { flags, help, required = false, choices } of command.flags ?? []) {
+    const option = new Option(flags, help).makeOptionMandatory(required);
+    added.addOption(choices ? option.choices(choices) : option);
+  }
+  added.description(command.summary).action(async () => {
+    process.exitCode = (await command.run(contextFor(added))) ?? 0;
+  });
+}
+
+/** The commands under these first words. */
+export async function loadCommands(words: readonly string[]): Promise<Command[]> {
+  const loaded = await Promise.all(
+    words.map(
+      async (word) => (await topics[word]?.load())?.commands.filter(({ usage }) => usage.split(' ')[0] === word) ?? [],
+    ),
+  );
+  return loaded.flat();
+}
+
+export function createProgram(commands: readonly Command[]): Commander {
+  const program = new Commander('tocsin')
+    .description('On-call that lives in the terminal. With no command, opens the console.')
+    .version(manifest.version)
+    .option('--home <folder>', 'where state lives (default: TOCSIN_HOME, else the XDG state folder)')
+    .option('--json', 'print one JSON value; errors go to stderr as {error: {code, message}}')
+    .configureHelp({ showGlobalOptions: true })
+    // Errors are reported in one place, so that `--json` covers them too.
+    .configureOutput({ outputError: () => {} })
+    .exitOverride();
+  for (const command of commands) register(program, command);
+  return program;
+}

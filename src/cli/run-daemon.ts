@@ -1,0 +1,82 @@
+import { userInfo } from 'node:os';
+import pino from 'pino';
+import { messageOf, Refusal } from '../contract/errors.ts';
+import { DEFAULT_LISTEN } from '../contract/paths.ts';
+import { type Daemon, type DaemonOptions, startDaemon } from '../daemon/daemon.ts';
+import { HomeTaken } from '../daemon/home.ts';
+import { addProcessMetrics } from '../daemon/metrics.ts';
+import type { StartReport } from './local-daemon.ts';
+
+export interface DaemonFlags {
+  listen?: string;
+  database?: string;
+  tlsCert?: string;
+  tlsKey?: string;
+  anyPort?: boolean;
+}
+
+function loginName(): string {
+  try {
+    return userInfo().username;
+  } catch {
+    // A container's user often has no entry in /etc/passwd.
+    return process.env.USER || 'admin';
+  }
+}
+
+async function startOnFreePort(options: DaemonOptions, ports: number): Promise<Daemon> {
+  try {
+    return await startDaemon(options);
+  } catch (error) {
+    const portTaken = error instanceof Refusal && error.message.startsWith(`${options.listen} is in use`);
+    if (!portTaken || ports <= 1) throw error;
+    return startOnFreePort(
+      { ...options, listen: options.listen.replace(/\d+$/, (port) => `${Number(port) + 1}`) },
+      ports - 1,
+    );
+  }
+}
+
+/** Runs a daemon in this process until it is told to stop. */
+export async function runDaemon(home: string, flags: DaemonFlags): Promise<void> {
+  const { TOCSIN_LISTEN, TOCSIN_DATABASE, TOCSIN_LOG_LEVEL } = process.env;
+  const {
+    listen = TOCSIN_LISTEN || undefined,
+    database = TOCSIN_DATABASE || undefined,
+    tlsCert: cert,
+    tlsKey: key,
+  } = flags;
+  if (Boolean(cert) !== Boolean(key)) throw new Refusal('invalid', '--tls-cert and --tls-key go together.');
+  // A log that cannot be written, on a full disk or a closed pipe, must not take the daemon with it.
+  const output = process.stderr.on('error', () => {});
+  const formatters = { level: (level: string) => ({ level }) };
+  const log = pino(
+    { level: TOCSIN_LOG_LEVEL || 'info', base: undefined, timestamp: pino.stdTimeFunctions.isoTime, formatters },
+    output,
+  );
+  const report = (message: StartReport): void => void (process.connected && process.send?.(message));
+  const stopAsked = new Promise<string>((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
+  process.on('SIGHUP', () => log.info({}, 'the terminal went away; carrying on'));
+  process.on('unhandledRejection', (error) => log.error({ err: error }, 'unhandled rejection'));
+
+  const options = {
+    home,
+    listen: listen ?? DEFAULT_LISTEN,
+    database,
+    owner: loginName(),
+    log,
+    tls: cert && key ? { cert, key } : undefined,
+  };
+  const daemon = await startOnFreePort(options, flags.anyPort && !listen ? 50 : 1).catch((error) => {
+    const code = error instanceof Refusal ? error.code : 'failed';
+    report({ ready: false, code, message: messageOf(error), homeTaken: error instanceof HomeTaken });
+    throw error;
+  });
+  addProcessMetrics(daemon.metrics);
+  log.info({ url: daemon.url, home, store: daemon.engine.store.dialect, pid: process.pid }, 'listening');
+  report({ ready: true });
+
+  log.info({ signal: await stopAsked }, 'stopping');
+  await daemon.stop();
+  log.info({}, 'stopped');
+}

@@ -1,0 +1,43 @@
+import type { Topic } from './command.ts';
+
+const ALERTS = 'Alerts';
+const SET_UP = 'Set-up';
+const TOOLS = 'Tools';
+
+const actions = (): ReturnType<Topic['load']> => import('./commands/actions.ts');
+const config = (): ReturnType<Topic['load']> => import('./commands/config.ts');
+const login = (): ReturnType<Topic['load']> => import('./commands/login.ts');
+
+/** Every first word, in the order that help lists them. */
+export const topics: Record<string, Topic> = {
+  console: { section: ALERTS, load: () => import('./commands/console.ts') },
+  status: { section: ALERTS, load: () => import('./commands/status.ts') },
+  groups: { section: ALERTS, summary: 'List and show alert groups', load: () => import('./commands/groups.ts') },
+  ack: { section: ALERTS, load: actions },
+  resolve: { section: ALERTS, load: actions },
+  silence: { section: ALERTS, load: actions },
+  note: { section: ALERTS, load: actions },
+  unack: { section: ALERTS, load: actions },
+  unresolve: { section: ALERTS, load: actions },
+  unsilence: { section: ALERTS, load: actions },
+  attach: { section: ALERTS, load: actions },
+  detach: { section: ALERTS, load: actions },
+
+  daemon: { section: SET_UP, summary: 'Run, start and stop the daemon', load: () => import('./commands/daemon.ts') },
+  apply: { section: SET_UP, load: config },
+  export: { section: SET_UP, load: config },
+  delete: { section: SET_UP, load: config },
+  integrations: {
+    section: SET_UP,
+    summary: 'Addresses and keys for senders',
+    load: () => import('./commands/integrations.ts'),
+  },
+  users: { section: SET_UP, summary: 'List, disable and enable people', load: () => import('./commands/users.ts') },
+  token: { section: SET_UP, summary: 'Make, list and revoke API tokens', load: () => import('./commands/token.ts') },
+  login: { section: SET_UP, load: login },
+  logout: { section: SET_UP, load: login },
+  whoami: { section: SET_UP, load: login },
+
+  validate: { section: TOOLS, load: () => import('./commands/validate.ts') },
+  eval: { section: TOOLS, load: () => import('./commands/eval.ts') },
+};

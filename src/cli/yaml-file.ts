@@ -1,0 +1,116 @@
+import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from 'yaml';
+import { formatProblem, messageOf, type Path, type Problem, Refusal } from '../contract/errors.ts';
+import { readText } from './files.ts';
+
+const VARIABLE = /\$(\$?)\{([A-Za-z_]\w*)(?::-([^}]*))?\}/g;
+
+/** A YAML or JSON file that can say on which line a value stands. */
+export class YamlFile {
+  private readonly lines = new LineCounter();
+  private readonly document: Document;
+
+  static async read(file: string): Promise<YamlFile> {
+    return new YamlFile(file === '-' ? 'stdin' : file, await readText(file));
+  }
+
+  constructor(
+    readonly name: string,
+    text: string,
+  ) {
+    this.document = parseDocument(text.replace(/\r\n?/g, '\n'), {
+      lineCounter: this.lines,
+      merge: true,
+      prettyErrors: false,
+    });
+    const [error] = this.document.errors;
+    if (!error) return;
+    const hints: Record<string, string> = {
+      MULTIPLE_DOCS: 'a file holds one document; remove the "---" line',
+      RESOURCE_EXHAUSTION: 'it nests too deeply',
+    };
+    throw new Refusal('invalid', `${this.at(error.pos[0])}: ${hints[error.code] ?? error.message}`);
+  }
+
+  /** Puts the environment into `${VAR}` and `${VAR:-default}`; `$${VAR}` stays as `${VAR}`. Values never become syntax. */
+  expand(environment: NodeJS.ProcessEnv): this {
+    const unset: string[] = [];
+    visit(this.document, {
+      Scalar: (_, node) => {
+        if (typeof node.value !== 'string') return;
+        node.value = node.value.replace(VARIABLE, (whole, escaped, name, fallback) => {
+          if (escaped) return whole.slice(1);
+          const value = fallback === undefined ? environment[name] : environment[name] || fallback;
+          if (value === undefined) {
+            unset.push(
+              `${this.at(node.range?.[0] ?? 0)}: ${name} is not set; export it, or write \${${name}:-default}`,
+            );
+          }
+          return value ?? '';
+        });
+      },
+    });
+    if (unset.length > 0) throw new Refusal('invalid', unset.join('\n'));
+    return this;
+  }
+
+  /** Its top-level keys and values. */
+  fields(): Record<string, unknown> {
+    if (!isMap(this.document.contents)) {
+      const found = this.document.contents
+        ? 'expected keys and values at the top, such as "users:"'
+        : 'the file is empty';
+      throw new Refusal('invalid', `${this.name}:1: ${found}`);
+    }
+    try {
+      return JSON.parse(JSON.stringify(this.document.toJS({ maxAliasCount: 1000 })));
+    } catch (error) {
+      throw new Refusal('invalid', `${this.name}: ${messageOf(error).split('\n')[0]}`);
+    }
+  }
+
+  /** `team.yaml:12: chains[0].steps[1].wait: ...` */
+  describe(problem: Problem): string {
+    const place = problem.path.length > 0 ? this.at(this.offsetOf(problem.path)) : this.name;
+    return `${place}: ${formatProblem(problem)}`;
+  }
+
+  /** Runs `work`, and rewords a refusal's problems by file and line. */
+  async locating<Result>(work: () => Promise<Result> | Result): Promise<Result> {
+    try {
+      return await work();
+    } catch (error) {
+      if (!(error instanceof Refusal) || error.problems.length === 0) throw error;
+      const lineOf = ({ path }: Problem): number => this.lines.linePos(this.offsetOf(path)).line;
+      const problems = error.problems
+        .map((problem) => ({ ...problem, line: lineOf(problem) }))
+        .sort((a, b) => a.line - b.line);
+      throw new Refusal(error.code, problems.map((problem) => this.describe(problem)).join('\n'), problems);
+    }
+  }
+
+  private at(offset: number): string {
+    return `${this.name}:${this.lines.linePos(offset).line}`;
+  }
+
+  /** Of the deepest part of the path that the file has. */
+  private offsetOf(path: Path): number {
+    let node: unknown = this.document.contents;
+    let offset = 0;
+    for (const key of path) {
+      if (isAlias(node)) node = node.resolve(this.document);
+      const pair = isMap(node)
+        ? node.items.find((item) => isScalar(item.key) && String(item.key.value) === String(key))
+        : undefined;
+      node = isSeq(node) ? node.items[Number(key)] : pair?.value;
+      const marker = pair?.key ?? node;
+      if (!isNode(marker)) break;
+      offset = marker.range?.[0] ?? offset;
+    }
+    return offset;
+  }
+}
+
+/** The reverse of `expand`, for text that only looks like a variable. */
+export function escapeVariables(yaml: string): string {
+  return yaml.replace(/\$\{[A-Za-z_]\w*(?::-[^}]*)?\}/g, '$$$&');
+}

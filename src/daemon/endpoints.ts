@@ -1,0 +1,10 @@
+import { senders } from '../inbound/senders.ts';
+import type { DaemonEndpoint } from './endpoint.ts';
+import { nativeEndpoints } from './native.ts';
+
+/** Every route but the stream and those for health and metrics. */
+export const endpoints: readonly DaemonEndpoint[] = [
+  ...nativeEndpoints,
+  // These check a key or a signed link.
+  ...senders.flatMap((sender) => sender.endpoints),
+];

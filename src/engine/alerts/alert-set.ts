@@ -1,0 +1,62 @@
+import { sql } from 'kysely';
+import type { Change, Unit } from '../kernel.ts';
+import type { AlertRow } from './tables.ts';
+
+/** The live alerts that one change works on. */
+export class AlertSet implements Unit {
+  private readonly rows = new Map<number, AlertRow>();
+  private readonly byFingerprint = new Map<string, AlertRow[]>();
+  private readonly changed = new Set<AlertRow>();
+
+  constructor(private readonly change: Change) {}
+
+  /** Readies `named` for these fingerprints, and gives what it found. */
+  async load(integration: string, fingerprints: readonly string[]): Promise<AlertRow[]> {
+    const query = this.change.db
+      .selectFrom('alerts')
+      .selectAll()
+      .where('integration', '=', integration)
+      .where('fingerprint', 'in', fingerprints)
+      // A literal, since only then can the partial index be used.
+      .where('live', '=', sql.lit(1));
+    return this.keep(await query.execute());
+  }
+
+  async ofGroup(number: number): Promise<AlertRow[]> {
+    await this.flush();
+    return this.keep(
+      await this.change.db.selectFrom('alerts').selectAll().where('group_number', '=', number).execute(),
+    );
+  }
+
+  /** One for each group that it is or last was in. */
+  named(integration: string, fingerprint: string): AlertRow[] {
+    return (this.byFingerprint.get(`${integration}\n${fingerprint}`) ?? []).filter(({ live }) => live);
+  }
+
+  add(alert: AlertRow): void {
+    this.keep([alert]);
+    this.changed.add(alert);
+  }
+
+  save(alert: AlertRow): void {
+    this.changed.add(alert);
+  }
+
+  flush(): Promise<void> {
+    const alerts = [...this.changed];
+    this.changed.clear();
+    return this.change.put('alerts', alerts, ['id']);
+  }
+
+  private keep(rows: AlertRow[]): AlertRow[] {
+    return rows.map((row) => {
+      const known = this.rows.get(row.id);
+      if (known) return known;
+      const key = `${row.integration}\n${row.fingerprint}`;
+      this.rows.set(row.id, row);
+      this.byFingerprint.set(key, [...(this.byFingerprint.get(key) ?? []), row]);
+      return row;
+    });
+  }
+}

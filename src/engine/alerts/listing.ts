@@ -1,0 +1,91 @@
+import { type SelectQueryBuilder, sql } from 'kysely';
+import { Refusal } from '../../contract/errors.ts';
+import { compileMatchers } from '../../contract/matchers.ts';
+import type { Output, Parsed } from '../../contract/operations.ts';
+import { SEVERITIES, STATES, urgency } from '../../contract/words.ts';
+import type { Tables } from '../../store/tables.ts';
+import type { View } from '../kernel.ts';
+import { presentGroups } from './present.ts';
+import type { GroupRow } from './tables.ts';
+
+type Listing = Parsed<'groups.list'>;
+type Query = SelectQueryBuilder<Tables, 'groups', GroupRow>;
+
+const SCAN_STEP = 1000;
+
+const containing = (text: string): string => `%${text.replace(/[\\%_]/g, '\\$&')}%`;
+
+function filtered({ db }: View, { severity, integration, team, user, text, since }: Listing): Query {
+  let query: Query = db.selectFrom('groups').selectAll();
+  if (severity) query = query.where('severity', '=', severity);
+  if (integration) query = query.where('integration', '=', integration);
+  if (team) query = query.where('team', '=', team);
+  if (since) query = query.where('last_alert_at', '>=', Date.parse(since));
+  if (user) {
+    const paged = containing(JSON.stringify(user));
+    query = query.where(sql<boolean>`(acknowledged_by = ${user} or paged like ${paged} escape '\\')`);
+  }
+  for (const word of text?.split(/\s+/).filter(Boolean) ?? []) {
+    const haystack = sql`lower(title || ' ' || integration || ' ' || labels || ' ' || message)`;
+    query = query.where(sql<boolean>`${haystack} like lower(${containing(word)}) escape '\\'`);
+  }
+  return query;
+}
+
+/** The urgencies that a filter can match, most urgent first. */
+function urgencies({ state, severity }: Listing): number[] {
+  const states = STATES.filter(
+    (each) => state === 'all' || each === state || (state === 'open' && each !== 'resolved'),
+  );
+  const all = states.flatMap((each) => (severity ? [severity] : SEVERITIES).map((level) => urgency(each, level)));
+  return [...new Set(all)].sort((a, b) => a - b);
+}
+
+/** Reads one urgency in number order. Each is a range of one index, so a page costs the same in a store of any size. */
+async function readRange(
+  view: View,
+  listing: Listing,
+  level: number,
+  after: number | undefined,
+  limit: number,
+): Promise<GroupRow[]> {
+  const oldest = listing.sort === 'oldest';
+  const holds = listing.match ? compileMatchers(listing.match) : undefined;
+  const step = holds ? SCAN_STEP : limit;
+  const range = filtered(view, listing)
+    .where('urgency', '=', level)
+    .orderBy('number', oldest ? 'asc' : 'desc')
+    .limit(step);
+  const found: GroupRow[] = [];
+  for (let last = after; found.length < limit; ) {
+    const rows = await (last === undefined ? range : range.where('number', oldest ? '>' : '<', last)).execute();
+    found.push(...(holds ? rows.filter((row) => holds({ severity: row.severity, ...JSON.parse(row.labels) })) : rows));
+    if (rows.length < step) break;
+    last = rows.at(-1)?.number;
+  }
+  return found.slice(0, limit);
+}
+
+export async function listGroups(view: View, listing: Listing): Promise<Output<'groups.list'>> {
+  const { sort, limit, cursor } = listing;
+  if (cursor !== undefined && !/^\d\.\d{1,15}$/.test(cursor)) {
+    throw new Refusal('invalid', 'cursor: pass the `cursor` of the page before, as it was given.');
+  }
+  const [fromLevel = 0, after] = cursor?.split('.').map(Number) ?? [];
+  const rows: GroupRow[] = [];
+  for (const level of urgencies(listing)) {
+    if (sort !== 'urgency') rows.push(...(await readRange(view, listing, level, after, limit + 1)));
+    else if (level >= fromLevel && rows.length <= limit) {
+      rows.push(
+        ...(await readRange(view, listing, level, level === fromLevel ? after : undefined, limit + 1 - rows.length)),
+      );
+    }
+  }
+  if (sort !== 'urgency') rows.sort((a, b) => (sort === 'oldest' ? a.number - b.number : b.number - a.number));
+  const last = rows[limit - 1];
+  return {
+    groups: await presentGroups(view, rows.slice(0, limit)),
+    cursor: last && rows.length > limit ? `${last.urgency}.${last.number}` : null,
+    last_event: view.counters.event ?? 0,
+  };
+}

@@ -1,0 +1,50 @@
+import { messageOf } from '../../contract/errors.ts';
+import type { Integration, Route } from '../../contract/integrations.ts';
+import type { Labels } from '../../contract/words.ts';
+import { pythonJson } from '../../languages/jinja/json.ts';
+import { compiled, printsTrue } from '../config/code.ts';
+import { digest } from '../ids.ts';
+
+/** What a route may look at. */
+export interface Routed {
+  payload: unknown;
+  labels: Labels;
+  /** The labels of each alert that counts. */
+  labelSets: Labels[];
+  now: number;
+}
+
+export interface Routing {
+  /** Counted from 1; null for the default route. */
+  position: number | null;
+  /** Part of the group's identity. It follows the route's condition, so reordering routes splits no group. */
+  key: string;
+  chain: string | null;
+}
+
+export function routeHolds(route: Route, { payload, labels, labelSets, now }: Routed): boolean {
+  if (route.match !== undefined) return labelSets.some(compiled.matchers(route.match));
+  if (route.regex !== undefined) return compiled.regex(route.regex)(pythonJson(payload));
+  return printsTrue(compiled.jinja(route.jinja ?? '').render({ payload, labels }, { now }));
+}
+
+const keys = new WeakMap<Route, string>();
+
+export function routeKey(route: Route): string {
+  const { id, chain: _, ...condition } = route;
+  const key = keys.get(route) ?? id ?? digest(JSON.stringify(condition)).slice(0, 12);
+  keys.set(route, key);
+  return key;
+}
+
+/** The first route that holds. One that fails does not hold, and says so through `failed`. */
+export function chooseRoute(integration: Integration, routed: Routed, failed: (error: string) => void): Routing {
+  for (const [index, route] of (integration.routes ?? []).entries()) {
+    try {
+      if (routeHolds(route, routed)) return { position: index + 1, key: routeKey(route), chain: route.chain ?? null };
+    } catch (error) {
+      failed(`route ${index + 1} failed: ${messageOf(error)}`);
+    }
+  }
+  return { position: null, key: '', chain: integration.chain ?? null };
+}

@@ -1,0 +1,68 @@
+import type { z } from 'zod';
+import type { Integration } from '../../contract/integrations.ts';
+import type { Labels, Severity } from '../../contract/words.ts';
+import type { Checking } from '../kernel.ts';
+
+/** One thing that is wrong, or is no longer. Times are the sender's own, where it gives them. */
+export interface Alert {
+  /** Tells it from others of its integration. Left out, it is known by its grouping id alone. */
+  fingerprint?: string;
+  status: 'firing' | 'resolved';
+  /** Left out, it is read from the usual labels. */
+  severity?: Severity;
+  labels: Labels;
+  annotations: Labels;
+  link?: string;
+  startsAt?: number;
+  endsAt?: number;
+}
+
+/** What one payload says. It takes one route and goes to one group. */
+export interface Signal {
+  /** Left out, it gets a group of its own. */
+  grouping?: string;
+  title: string;
+  message: string;
+  link?: string;
+  image?: string;
+  /** For the group; left out, those that its alerts share. */
+  labels?: Labels;
+  alerts: Alert[];
+  /** The sender repeats its whole state now and then, so a repeat is no further alert. */
+  restates?: boolean;
+  /** Everything with this grouping id has recovered, named here or not. */
+  closesAll?: boolean;
+  /** The open groups with this grouping id were acknowledged at the sender. */
+  acknowledges?: boolean;
+  /** Aimed straight at a chain, past the routes. */
+  chain?: string;
+}
+
+/** An integration type, as far as the engine needs to know it. */
+export interface SenderFormat<Settings = object> {
+  type: string;
+  /** Its own keys in an integration's config. */
+  settings?: z.ZodRawShape;
+  check?(integration: Integration & Settings, checking: Checking<Integration>): void;
+  /** Pure, because replay calls it again on the stored payload. Throws a Refusal for a payload it cannot use. */
+  read?(payload: unknown, integration: Integration & Settings): Signal;
+  /** The path its sender is given. */
+  path?(key: string): string;
+  /** A shell line that sends an alert to `url`. */
+  example?(url: string, key: string): string;
+}
+
+declare module '../kernel.ts' {
+  interface Parts {
+    senders: readonly SenderFormat[];
+  }
+}
+
+/** A payload on its way in. */
+export interface Arrival {
+  integration: string;
+  /** Which format read it. */
+  format: string;
+  payload: unknown;
+  signal: Signal;
+}

@@ -1,0 +1,162 @@
+import { isDeepStrictEqual } from 'node:util';
+import { formatProblem, messageOf, type Path, type Problem, Refusal } from '../../contract/errors.ts';
+import { MISSING, parseWithProblems } from '../../contract/problems.ts';
+import { didYouMean } from '../../contract/suggest.ts';
+import { newId } from '../ids.ts';
+import type { ConfigKind } from '../kernel.ts';
+import { compiled } from './code.ts';
+import { Config, type Resource, singular } from './config.ts';
+import { kindNamed } from './kinds.ts';
+import { type Mark, marksIn } from './marks.ts';
+import { withStoredSecrets } from './secrets.ts';
+
+/** Sets one resource; with no `value`, deletes it. */
+export interface Edit {
+  kind: string;
+  /** Its present name. A `value` with another name renames it. */
+  name: string;
+  value?: unknown;
+  /** Where it stands in the user's document, for errors. */
+  path?: Path;
+}
+
+export interface Planning {
+  kinds: readonly ConfigKind[];
+  current: Config;
+  now: number;
+  /** Without a daemon, what is stored is unknown: an omitted secret or section may well be there. */
+  offline?: { sections: string[] };
+}
+
+export interface Plan {
+  resources: Resource[];
+  changed: { before?: Resource; after?: Resource }[];
+  warnings: Problem[];
+}
+
+export function refuseConfig(problems: Problem[]): never {
+  throw new Refusal('invalid', problems.slice(0, 50).map(formatProblem).join('\n'), problems.slice(0, 50));
+}
+
+/** Works out the config that these edits give, or refuses them all with everything that is wrong. */
+export function planEdits(edits: readonly Edit[], planning: Planning): Plan {
+  const planner = new Planner(planning);
+  for (const edit of edits) planner.take(edit);
+  return planner.finish();
+}
+
+class Planner {
+  private readonly errors: Problem[] = [];
+  private readonly warnings: Problem[] = [];
+  private readonly changed: Plan['changed'] = [];
+  private readonly byId: Map<string, Resource>;
+  private readonly edited = new Map<Resource, Path>();
+  /** Named in the edits, even if not readable, so that one mistake is not also reported wherever it is named. */
+  private readonly named = new Set<string>();
+  private unreadable = false;
+
+  constructor(private readonly planning: Planning) {
+    this.byId = new Map(planning.current.resources.map((resource) => [resource.id, resource]));
+  }
+
+  take({ kind, name, value: given, path = [] }: Edit): void {
+    const { kinds, current } = this.planning;
+    const before = current.resource(kind, name);
+    if (given === undefined) {
+      if (before && this.byId.delete(before.id)) this.changed.push({ before });
+      return;
+    }
+    const { schema, complete } = kindNamed(kinds, kind);
+    const parsed = parseWithProblems(schema, withStoredSecrets(schema, given, before?.value));
+    const newName = (parsed.value as { name?: string } | undefined)?.name ?? name;
+    if (newName && (this.named.has(`${kind}/${newName}`) || (newName !== name && current.resource(kind, newName)))) {
+      this.errors.push({ path: [...path, 'name'], message: `there is already a ${singular(kind)} "${newName}"` });
+    }
+    this.named.add(`${kind}/${newName}`);
+    if (parsed.problems) {
+      this.reportUnreadable(parsed.problems, [...marksIn(schema, given)], path);
+      return;
+    }
+    const value = JSON.parse(JSON.stringify(complete ? complete(parsed.value, before?.value) : parsed.value));
+    const same = before && isDeepStrictEqual(before.value, value);
+    const after = same ? before : { kind, name: newName, id: before?.id ?? newId(), value };
+    if (!same) this.changed.push({ before, after });
+    this.byId.set(after.id, after);
+    this.edited.set(after, path);
+  }
+
+  finish(): Plan {
+    const resources = [...this.byId.values()];
+    const config = new Config(this.planning.current.version + 1, resources);
+    for (const resource of resources) this.checkMarks(resource, config);
+    if (this.errors.length === 0 && !this.unreadable) {
+      for (const [resource, path] of this.edited) this.checkRules(resource, path, config);
+    }
+    if (this.errors.length > 0) refuseConfig(this.errors);
+    return { resources, changed: this.changed, warnings: this.warnings };
+  }
+
+  private reportUnreadable(problems: Problem[], marks: Mark[], base: Path): void {
+    this.unreadable = true;
+    for (const { path, message } of problems) {
+      const secret = marks.some((mark) => mark.secret && isDeepStrictEqual(mark.path, path));
+      const at = [...base, ...path];
+      if (secret && message === MISSING && this.planning.offline) {
+        this.warnings.push({ path: at, message: 'is left out, so the daemon must have it stored already' });
+      } else {
+        this.errors.push({ path: at, message: secret ? message.replace(/, found [^;]*/, '') : message });
+      }
+    }
+  }
+
+  private checkMarks(resource: Resource, config: Config): void {
+    const base = this.edited.get(resource);
+    for (const mark of marksIn(kindNamed(this.planning.kinds, resource.kind).schema, resource.value)) {
+      if (typeof mark.value !== 'string') continue;
+      const path = base ? [...base, ...mark.path] : [];
+      const user = `${singular(resource.kind)} "${resource.name}"`;
+      if (mark.names) this.checkName(mark.names, mark.value, config, { path, user, edited: Boolean(base) });
+      if (mark.paged && config.get('users', mark.value)?.role === 'viewer') {
+        const message = `${mark.value} is a viewer, and viewers are never paged, but ${user} names them; give them the receiver role`;
+        this.errors.push({ path, message });
+      }
+      if (!mark.language || !base) continue;
+      try {
+        compiled[mark.language as keyof typeof compiled](mark.value);
+      } catch (error) {
+        this.errors.push({ path, message: messageOf(error) });
+      }
+    }
+  }
+
+  private checkName(
+    kind: string,
+    name: string,
+    config: Config,
+    at: { path: Path; user: string; edited: boolean },
+  ): void {
+    if (config.resource(kind, name) || this.named.has(`${kind}/${name}`)) return;
+    const { current, offline } = this.planning;
+    const { path, user } = at;
+    const what = `${singular(kind)} "${name}"`;
+    if (current.resource(kind, name)) {
+      this.errors.push({ path, message: `${what} cannot be deleted: ${user} still uses it` });
+    } else if (offline && !offline.sections.includes(kind)) {
+      this.warnings.push({ path, message: `${what} is not in this file, so the daemon must have it already` });
+    } else if (at.edited) {
+      this.errors.push({ path, message: `there is no ${what}${didYouMean(name, config.names(kind))}` });
+    }
+  }
+
+  private checkRules({ kind, name, value }: Resource, base: Path, config: Config): void {
+    const { kinds, current, now } = this.planning;
+    kindNamed(kinds, kind).check?.(value, {
+      config,
+      current,
+      previous: current.resource(kind, name)?.value,
+      now,
+      refuse: (path, message) => this.errors.push({ path: [...base, ...path], message }),
+      warn: (path, message) => this.warnings.push({ path: [...base, ...path], message }),
+    });
+  }
+}

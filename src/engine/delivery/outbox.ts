@@ -1,0 +1,82 @@
+import { iso } from '../../contract/duration.ts';
+import { GroupSet } from '../alerts/group-set.ts';
+import { groupOf } from '../alerts/present.ts';
+import { stateEvents } from '../alerts/states.ts';
+import type { GroupRow } from '../alerts/tables.ts';
+import { newId } from '../ids.ts';
+import { type Change, on, type Unit } from '../kernel.ts';
+import { sendDelivery, serviceOf } from './send.ts';
+import type { Message, Notice, Page, Recipient } from './service.ts';
+import { type DeliveryRow, laneOf } from './tables.ts';
+
+/** The messages that one change sends. They leave after it commits, in order for each group and recipient. */
+export class Outbox implements Unit {
+  private readonly rows: DeliveryRow[] = [];
+
+  constructor(private readonly change: Change) {}
+
+  /** Tells a destination, or a person through it, of a group as it is now. Gives the delivery's id. */
+  page(destination: string, group: GroupRow, to?: Recipient): number {
+    const page: Page = { ...this.envelope(to), news: group.state, group: groupOf(this.change, group) };
+    return this.queue(destination, page, group.number);
+  }
+
+  notice(destination: string, content: Pick<Notice, 'title' | 'text'>, to?: Recipient): number {
+    return this.queue(destination, { ...this.envelope(to), news: 'notice', ...content }, null);
+  }
+
+  flush(): Promise<void> {
+    return this.change.put('deliveries', this.rows.splice(0));
+  }
+
+  private envelope(to: Recipient | undefined): Pick<Message, 'id' | 'at' | 'to'> {
+    return { id: `msg_${newId()}${newId()}`, at: iso(this.change.now), to };
+  }
+
+  private queue(destination: string, message: Message, group_number: number | null): number {
+    const { change } = this;
+    const row: DeliveryRow = {
+      id: change.count('delivery'),
+      key: message.id,
+      group_number,
+      destination,
+      person: message.to?.name ?? null,
+      channel: message.to?.channel ?? null,
+      news: message.news,
+      status: 'queued',
+      attempts: 0,
+      error: null,
+      receipt: null,
+      page: JSON.stringify(message),
+      created_at: change.now,
+      updated_at: change.now,
+    };
+    this.rows.push(row);
+    const lane = group_number === null ? undefined : laneOf(row);
+    change.dispatch(sendDelivery, row.id, { pool: destination, lane, key: `delivery ${row.id}` });
+    return row.id;
+  }
+}
+
+/** Whoever was told of a group is told of its end, and nobody is woken for a group that someone already has. */
+export const tellOfChanges = on(stateEvents, async (change, events) => {
+  const groups = await change.unit(GroupSet).load(events.map((event) => event.group));
+  const calm = new Map(groups.filter(({ state }) => state !== 'firing').map((group) => [group.number, group]));
+  if (calm.size === 0) return;
+  const sent = await change.db
+    .selectFrom('deliveries')
+    .selectAll()
+    .where('group_number', 'in', [...calm.keys()])
+    .where('status', 'in', ['queued', 'delivered'])
+    .orderBy('id')
+    .execute();
+  // The last word in each lane is what that recipient believes.
+  for (const row of new Map(sent.map((each) => [laneOf(each), each])).values()) {
+    const group = calm.get(row.group_number ?? 0);
+    const found = serviceOf(change, row.destination);
+    if (!group || !found || row.news === group.state) continue;
+    const { to }: Page = JSON.parse(row.page);
+    const follows = found.service.follows?.(found.destination, to?.channel) ?? ['resolved'];
+    if (follows.includes(group.state)) change.unit(Outbox).page(row.destination, group, to);
+  }
+});

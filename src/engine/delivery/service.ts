@@ -1,0 +1,86 @@
+import type { z } from 'zod';
+import type { Destination } from '../../contract/deliveries.ts';
+import type { Group } from '../../contract/groups.ts';
+import type { State } from '../../contract/words.ts';
+import type { Checking, Engine } from '../kernel.ts';
+
+/** The ways to reach one person, as personal rules name them. */
+export const CHANNELS = ['email', 'sms', 'call', 'ntfy', 'pushover', 'telegram', 'slack', 'webhook'] as const;
+export type Channel = (typeof CHANNELS)[number];
+
+export interface Recipient {
+  name: string;
+  channel: Channel;
+  /** Their address on that channel: an email address, a phone number, a topic or an account's id. */
+  address: string;
+  important: boolean;
+}
+
+/** Whatever a service needs to find its message again, such as Slack's `ts`. JSON, and never a secret. */
+export type Receipt = Record<string, string | number>;
+
+interface Addressed {
+  /** The same on every attempt: the idempotency key. */
+  id: string;
+  /** When it happened, in ISO 8601. */
+  at: string;
+  /** Left out, it goes to the destination's own channel, topic or recipients. */
+  to?: Recipient;
+}
+
+/** News of an alert group. */
+export interface Page extends Addressed {
+  news: State;
+  /** As it was when this happened. */
+  group: Group;
+  /** In a storm, the further groups that this one text or call stands for. */
+  bundled?: Group[];
+  /** From the last message about this group that reached this recipient. */
+  receipt?: Receipt;
+}
+
+/** Plain news that needs no acknowledgment, such as a shift about to start. */
+export interface Notice extends Addressed {
+  news: 'notice';
+  title: string;
+  text: string;
+}
+
+export type Message = Page | Notice;
+
+export type Outcome =
+  | { result: 'delivered'; receipt?: Receipt }
+  /** `after` is the least wait that the service asked for, in milliseconds. */
+  | { result: 'retry'; reason: string; after?: number }
+  | { result: 'rejected'; reason: string };
+
+export interface Sending<Settings> {
+  destination: Destination & Settings;
+  engine: Engine;
+  now: number;
+  signal: AbortSignal;
+}
+
+/** A destination type. Reasons end up on timelines, so they never hold a secret or an address with one in it. */
+export interface Service<Settings = object> {
+  type: string;
+  /** Its own keys in a destination's config. */
+  settings: z.ZodRawShape;
+  check?(destination: Destination & Settings, checking: Checking<Destination>): void;
+  /** The personal channels that this destination can carry. */
+  channels?(destination: Destination & Settings): Channel[];
+  /** The later states that whoever was told of a group is also told of; only `resolved` unless given. */
+  follows?(destination: Destination & Settings, channel?: Channel): State[];
+  /** It wakes someone, so a message still waiting is dropped once a person has the group. */
+  wakes?: boolean;
+  /** A throw counts as `retry`. */
+  send(message: Message, sending: Sending<Settings>): Promise<Outcome>;
+  /** Whether someone has acknowledged the group in that service; asked before a fallback is used. */
+  acknowledged?(page: Page, sending: Sending<Settings>): Promise<boolean>;
+}
+
+declare module '../kernel.ts' {
+  interface Parts {
+    services: readonly Service[];
+  }
+}

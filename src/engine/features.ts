@@ -1,0 +1,16 @@
+import { alerts } from './alerts/index.ts';
+import { config } from './config/index.ts';
+import { delivery } from './delivery/index.ts';
+import { escalation } from './escalation/index.ts';
+import type { Feature } from './kernel.ts';
+import { people } from './people/index.ts';
+
+/** Reactions run, and `export` lists config kinds, in this order. */
+export const features: readonly Feature[] = [
+  config,
+  people,
+  delivery,
+  escalation,
+  alerts,
+  // Each feature below builds on those above.
+];

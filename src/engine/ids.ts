@@ -1,0 +1,22 @@
+import { createHash, randomBytes, randomInt } from 'node:crypto';
+
+// Grafana OnCall's alphabet, so that ids can be given to its clients as they are.
+const ALPHABET = 'ABCDEFGHIJKLMNPQRSTUVWXYZ123456789';
+
+/** Twelve characters; public, so never a credential. */
+export function newId(): string {
+  return Array.from({ length: 12 }, () => ALPHABET[randomInt(ALPHABET.length)]).join('');
+}
+
+export function newSecret(): string {
+  return randomBytes(20).toString('hex');
+}
+
+export function digest(text: string): string {
+  return createHash('sha256').update(text).digest('hex');
+}
+
+/** Outside text as a database key: itself when short and plain, else its digest. */
+export function keyOf(text: string): string {
+  return text.length <= 200 && !/[\p{Cc}\p{Cs}]/u.test(text) ? text : digest(text).slice(0, 40);
+}

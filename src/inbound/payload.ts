@@ -1,0 +1,51 @@
+// Senders' payloads are read leniently: a field of the wrong type must not cost the alert.
+import { Refusal } from '../contract/errors.ts';
+import { shorten } from '../contract/text.ts';
+import type { Labels } from '../contract/words.ts';
+
+export type Fields = Record<string, unknown>;
+
+const MOST_LABELS = 256;
+const LONGEST_VALUE = 10_000;
+const YEAR_1971 = 31_536_000_000;
+const YEAR_9999 = 253_370_764_800_000;
+
+export function isFields(value: unknown): value is Fields {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+export function fieldsOf(value: unknown): Fields {
+  return isFields(value) ? value : {};
+}
+
+export function needFields(payload: unknown): Fields {
+  if (isFields(payload)) return payload;
+  throw new Refusal('invalid', 'The body must be a JSON object, such as {"title": "Disk full"}, or a form.');
+}
+
+/** Undefined for nothing and for empty text. */
+export function textOf(value: unknown): string | undefined {
+  if (value === undefined || value === null || value === '') return undefined;
+  return typeof value === 'string' ? value : JSON.stringify(value);
+}
+
+/** Empty values are left out, as in Prometheus. */
+export function labelsOf(value: unknown): Labels {
+  const labels: [string, string][] = [];
+  for (const [name, given] of Object.entries(fieldsOf(value))) {
+    const text = textOf(given);
+    if (text !== undefined && labels.length < MOST_LABELS)
+      labels.push([shorten(name, 256), shorten(text, LONGEST_VALUE)]);
+  }
+  return Object.fromEntries(labels);
+}
+
+/** Epoch milliseconds of an ISO time. Go's zero time, in year 1, means none. */
+export function timeOf(value: unknown): number | undefined {
+  const time = typeof value === 'string' ? Date.parse(value) : Number.NaN;
+  return time > YEAR_1971 && time < YEAR_9999 ? time : undefined;
+}
+
+export function prettyJson(payload: unknown): string {
+  return JSON.stringify(payload, null, 2);
+}

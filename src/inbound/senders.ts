@@ -1,0 +1,14 @@
+import { alertmanager } from './alertmanager.ts';
+import { formattedWebhook } from './formatted-webhook.ts';
+import { grafanaAlerting } from './grafana-alerting.ts';
+import type { Sender } from './sender.ts';
+import { webhook } from './webhook.ts';
+
+/** Every integration type. */
+export const senders: readonly Sender[] = [
+  // At Grafana OnCall's addresses.
+  alertmanager,
+  formattedWebhook,
+  grafanaAlerting,
+  webhook,
+];
