@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { messageOf, Refusal } from '../../contract/errors.ts';
 import { didYouMean } from '../../contract/suggest.ts';
@@ -71,6 +71,7 @@ export class Preferences extends Signal {
     // conf brings a schema compiler with it, so it is loaded to save and never to start.
     const { default: Conf } = await import('conf');
     try {
+      mkdirSync(this.folder, { recursive: true, mode: 0o700 });
       new Conf({ cwd: this.folder, configName: NAME, deserialize: () => this.read() }).set(name, this.values[name]);
     } catch (error) {
       throw new Refusal('failed', `Changed for now, but not saved: ${messageOf(error)}`);
