@@ -107,6 +107,7 @@ export const groupOperations = {
       sort: z.enum(['urgency', 'newest', 'oldest']).default('urgency'),
       limit: z.int().min(1).max(1000).default(100),
       cursor: z.string().max(40).optional().describe('The `cursor` of the page before'),
+      backward: z.boolean().optional().describe('Reverse the order: start from the end, or go back from `cursor`'),
     }),
     output: z.object({
       groups: z.array(group),

@@ -41,6 +41,8 @@ function urgencies({ state, severity }: Listing): number[] {
   return [...new Set(all)].sort((a, b) => a - b);
 }
 
+const ascends = ({ sort, backward }: Listing): boolean => (sort === 'oldest') !== Boolean(backward);
+
 /** Reads one urgency in number order. Each is a range of one index, so a page costs the same in a store of any size. */
 async function readRange(
   view: View,
@@ -49,7 +51,7 @@ async function readRange(
   after: number | undefined,
   limit: number,
 ): Promise<GroupRow[]> {
-  const oldest = listing.sort === 'oldest';
+  const oldest = ascends(listing);
   const holds = listing.match ? compileMatchers(listing.match) : undefined;
   const step = holds ? SCAN_STEP : limit;
   const range = filtered(view, listing)
@@ -67,21 +69,22 @@ async function readRange(
 }
 
 export async function listGroups(view: View, listing: Listing): Promise<Output<'groups.list'>> {
-  const { sort, limit, cursor } = listing;
+  const { sort, limit, cursor, backward } = listing;
   if (cursor !== undefined && !/^\d\.\d{1,15}$/.test(cursor)) {
     throw new Refusal('invalid', 'cursor: pass the `cursor` of the page before, as it was given.');
   }
-  const [fromLevel = 0, after] = cursor?.split('.').map(Number) ?? [];
+  const [fromLevel, after] = cursor?.split('.').map(Number) ?? [];
   const rows: GroupRow[] = [];
-  for (const level of urgencies(listing)) {
+  for (const level of backward ? urgencies(listing).reverse() : urgencies(listing)) {
+    const passed = fromLevel !== undefined && (backward ? level > fromLevel : level < fromLevel);
     if (sort !== 'urgency') rows.push(...(await readRange(view, listing, level, after, limit + 1)));
-    else if (level >= fromLevel && rows.length <= limit) {
+    else if (!passed && rows.length <= limit) {
       rows.push(
         ...(await readRange(view, listing, level, level === fromLevel ? after : undefined, limit + 1 - rows.length)),
       );
     }
   }
-  if (sort !== 'urgency') rows.sort((a, b) => (sort === 'oldest' ? a.number - b.number : b.number - a.number));
+  if (sort !== 'urgency') rows.sort((a, b) => (ascends(listing) ? a.number - b.number : b.number - a.number));
   const last = rows[limit - 1];
   return {
     groups: await presentGroups(view, rows.slice(0, limit)),

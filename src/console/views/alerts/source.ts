@@ -15,10 +15,15 @@ export async function sourceOf(client: Client, filter: GroupFilter, sort: Settin
       sort === 'urgency' ? urgency(state, severity) : 0,
       sort === 'oldest' ? number : -number,
     ],
-    async page(from, _backward) {
+    async page(from, backward) {
+      // The daemon's cursor is a place in the order, so any row that was read can serve as one.
       const cursor = from && `${urgency(from.state, from.severity)}.${from.number}`;
-      const page = await client.call('groups.list', { ...filter, sort, cursor, limit: PAGE });
-      return { groups: page.groups, more: page.cursor !== null, last_event: page.last_event };
+      const page = await client.call('groups.list', { ...filter, sort, cursor, backward, limit: PAGE });
+      return {
+        groups: backward ? page.groups.reverse() : page.groups,
+        more: page.cursor !== null,
+        last_event: page.last_event,
+      };
     },
   };
 }
