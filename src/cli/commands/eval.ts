@@ -9,6 +9,10 @@ type Variables = Record<string, unknown>;
 const languages: Record<string, (text: string, variables: Variables) => Promise<unknown>> = {
   jinja: async (text, variables) =>
     (await import('../../languages/jinja/template.ts')).compileTemplate(text).render(variables, { now: Date.now() }),
+  liquid: async (text, variables) =>
+    (await import('../../languages/liquid/index.ts')).compileLiquid(text).render(variables),
+  expr: async (text, variables) => (await import('../../languages/expr/trial.ts')).tryExpr(text, variables),
+  cel: async (text, variables) => (await import('../../languages/cel/index.ts')).compileCel(text).evaluate(variables),
 };
 
 async function readVariables(file: string): Promise<Variables> {
