@@ -41,6 +41,7 @@ export interface Row {
   claims: Claim[];
 }
 
+/** Someone who cannot be paged, so whoever is beneath them is on call instead. */
 export interface UnknownName extends Span {
   name: string;
   source: ShiftSource;
@@ -124,12 +125,17 @@ class Resolution {
     const plan = this.roster.plan(schedule);
     if (!plan) return resolved;
     const [primary = [], overrides = []] = CALENDARS.map((slot) => this.calendar(plan, slot, resolved.unknown));
-    resolved.rows = [...primary, ...this.layers(plan.config), ...overrides, ...this.overrides(plan, resolved.unknown)];
+    resolved.rows = [
+      ...primary,
+      ...this.layers(plan.config, resolved.unknown),
+      ...overrides,
+      ...this.overrides(plan, resolved.unknown),
+    ];
     resolved.periods = this.swapped(plan, settle(resolved.rows.flatMap((row) => row.claims)), resolved.unknown);
     return resolved;
   }
 
-  private layers(config: ScheduleConfig): Row[] {
+  private layers(config: ScheduleConfig, unknown: UnknownName[]): Row[] {
     return compile(config).layers.map(({ layer, rank }, position) => {
       const { id, name } = layer.config;
       const source: ShiftSource = { kind: 'layer', schedule: config.name, position, id, name };
@@ -137,7 +143,8 @@ class Resolution {
       for (const shift of layer.shifts(this.range.start, this.range.end)) {
         for (const member of shift.members) {
           if (typeof member === 'string') {
-            this.claim(claims, shift, rank, { user: member, sources: [source] });
+            if (this.exists(member)) this.claim(claims, shift, rank, { user: member, sources: [source] });
+            else unknown.push({ start: shift.start, end: shift.end, name: member, source });
             continue;
           }
           const through = remembering(({ user, sources }) => ({ user, sources: [source, ...sources] }));
@@ -166,19 +173,18 @@ class Resolution {
 
   private overrides({ config, overrides = [] }: Plan, unknown: UnknownName[]): Row[] {
     const claims: Claim[] = [];
-    for (const override of compile(config).overrides) {
-      if (!this.touches(override)) continue;
+    const add = (override: Span & { users: string[] }, rank: number, source: ShiftSource): void => {
       for (const user of override.users) {
-        this.claim(claims, override, override.rank, { user, sources: [override.source] });
+        if (this.exists(user)) this.claim(claims, override, rank, { user, sources: [source] });
+        else unknown.push({ start: override.start, end: override.end, name: user, source });
       }
+    };
+    for (const override of compile(config).overrides) {
+      if (this.touches(override)) add(override, override.rank, override.source);
     }
     for (const [index, override] of overrides.entries()) {
       if (!this.touches(override)) continue;
-      const source: ShiftSource = { kind: 'override', schedule: config.name, id: String(override.id) };
-      for (const user of override.users) {
-        if (this.exists(user)) this.claim(claims, override, TIER.made + index, { user, sources: [source] });
-        else unknown.push({ start: override.start, end: override.end, name: user, source });
-      }
+      add(override, TIER.made + index, { kind: 'override', schedule: config.name, id: String(override.id) });
     }
     return claims.length > 0 ? [{ kind: 'overrides', name: 'overrides', claims }] : [];
   }

@@ -43,7 +43,7 @@ export function readRecurrence(property: Property, start: number, clock: WallClo
     }
   };
   const text = `DTSTART:${basicFormat(start)}\nRRULE:${[...parts].map((part) => part.join('=')).join(';')}`;
-  const rule = guarded(() => new RRuleTemporal({ rruleString: text, tzid: 'UTC', maxIterations: 100_000 }));
+  const rule = guarded(() => new RRuleTemporal({ rruleString: text, tzid: 'UTC', maxIterations: 2 * MOST_COUNTED }));
   if (parts.has('COUNT')) {
     const all = guarded(() => rule.all()).map((time) => time.epochMilliseconds);
     return (from, to) => all.filter((wall) => wall >= from && wall <= Math.min(to, last));
