@@ -5,6 +5,7 @@ import { groupOperations } from './groups.ts';
 import { integrationOperations } from './integrations.ts';
 import { peopleOperations } from './people.ts';
 import { pulseOperations } from './pulses.ts';
+import { scheduleOperations } from './schedules.ts';
 
 /** The native API. Routes, client methods and schemas follow from this list. */
 export const operations = {
@@ -14,6 +15,7 @@ export const operations = {
   ...integrationOperations,
   ...peopleOperations,
   ...pulseOperations,
+  ...scheduleOperations,
 };
 
 export type OperationName = keyof typeof operations;

@@ -1,4 +1,5 @@
 import { senders } from '../inbound/senders.ts';
+import { calendarFeed } from './calendar-feeds.ts';
 import type { DaemonEndpoint } from './endpoint.ts';
 import { nativeEndpoints } from './native.ts';
 
@@ -7,4 +8,5 @@ export const endpoints: readonly DaemonEndpoint[] = [
   ...nativeEndpoints,
   // These check a key or a signed link.
   ...senders.flatMap((sender) => sender.endpoints),
+  calendarFeed,
 ];

@@ -4,11 +4,13 @@ import { delivery } from './delivery/index.ts';
 import { escalation } from './escalation/index.ts';
 import type { Feature } from './kernel.ts';
 import { people } from './people/index.ts';
+import { schedules } from './schedules/index.ts';
 
 /** Reactions run, and `export` lists config kinds, in this order. */
 export const features: readonly Feature[] = [
   config,
   people,
+  schedules,
   delivery,
   escalation,
   alerts,

@@ -179,10 +179,22 @@ export interface ConfigKind<Value = unknown> {
   check?(value: Value, checking: Checking<Value>): void;
 }
 
+/** An edit that has passed every other check, and is not stored yet. */
+export interface Review {
+  /** The config as it would be. */
+  config: Config;
+  /** The kinds that the edit changes. */
+  kinds: ReadonlySet<string>;
+  refuse(message: string): void;
+  warn(resourceId: string, message: string): void;
+}
+
 export interface Feature {
   kinds?(parts: Parts): ConfigKind[];
   /** Its keys in the config's `settings` section. */
   settings?: z.ZodRawShape;
+  /** Checks an edit to the config against the feature's own tables. */
+  review?(view: View, review: Review): Promise<void>;
   handlers?: Handlers;
   jobs?: (Deadline | Errand)[];
   reactions?: Reaction[];

@@ -1,9 +1,10 @@
 import { type Applied, type ConfigChange, configChanged } from '../../contract/config.ts';
-import type { Change, ConfigKind, View } from '../kernel.ts';
-import type { Resource } from './config.ts';
+import type { Problem } from '../../contract/errors.ts';
+import type { Change, ConfigKind, Review, View } from '../kernel.ts';
+import { Config, type Resource } from './config.ts';
 import { kindNamed } from './kinds.ts';
 import { marksIn, setAt, valueAt } from './marks.ts';
-import { type Edit, type Plan, type Planning, planEdits } from './plan.ts';
+import { type Edit, type Plan, type Planning, planEdits, refuseConfig } from './plan.ts';
 import { withoutSecrets } from './secrets.ts';
 import { saveConfig } from './versions.ts';
 
@@ -40,13 +41,29 @@ export async function renameResource(
   return commitPlan(change, plan, from === value.name ? undefined : { kind, from, to: value.name });
 }
 
+/** Has each feature check a plan against its own tables, and gives the plan with their warnings. */
+export async function reviewPlan(view: View, plan: Plan): Promise<Plan> {
+  const errors: Problem[] = [];
+  const warnings = [...plan.warnings];
+  const review: Review = {
+    config: new Config(view.config.version + 1, plan.resources),
+    kinds: new Set(plan.changed.flatMap(({ before, after }) => (after ?? before)?.kind ?? [])),
+    refuse: (message) => errors.push({ path: [], message }),
+    warn: (id, message) => warnings.push({ path: plan.paths.get(id) ?? [], message }),
+  };
+  for (const feature of view.engine.features) await feature.review?.(view, review);
+  if (errors.length > 0) refuseConfig(errors);
+  return { ...plan, warnings };
+}
+
 export async function commitPlan(
   change: Change,
   plan: Plan,
   renamed?: { kind: string; from: string; to: string },
 ): Promise<Applied> {
+  const reviewed = await reviewPlan(change, plan);
   if (plan.changed.length > 0) await saveConfig(change, plan.resources);
-  const result = describePlan(change, plan, false);
+  const result = describePlan(change, reviewed, false);
   const changes = result.changes.map(({ action, kind, name }) => ({ action, kind, name }));
   if (changes.length > 0)
     change.emit(configChanged, { version: result.version, changes, renamed }, { subject: 'config' });

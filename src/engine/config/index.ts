@@ -2,7 +2,7 @@ import type { Kind } from '../../contract/config.ts';
 import { httpUrl } from '../../contract/fields.ts';
 import type { Feature, View } from '../kernel.ts';
 import { loadSigningKey } from '../links.ts';
-import { commitPlan, describePlan, editConfig, planningFor } from './apply.ts';
+import { commitPlan, describePlan, editConfig, planningFor, reviewPlan } from './apply.ts';
 import { exportDocument, planDocument } from './document.ts';
 import { kindNamed } from './kinds.ts';
 import type { Plan } from './plan.ts';
@@ -18,7 +18,7 @@ export const config: Feature = {
         planDocument(document, planningFor(view), prune ? { keepUser: caller.name } : undefined);
       if (!dry_run) return change((within) => commitPlan(within, plan(within)));
       const view = await engine.view();
-      return describePlan(view, plan(view), true);
+      return describePlan(view, await reviewPlan(view, plan(view)), true);
     },
     async 'config.export'(_, { engine }) {
       return exportDocument(engine.kinds, (await engine.view()).config);

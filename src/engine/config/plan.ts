@@ -32,6 +32,8 @@ export interface Plan {
   resources: Resource[];
   changed: { before?: Resource; after?: Resource }[];
   warnings: Problem[];
+  /** Where each edited resource stands in the user's document, by id. */
+  paths: Map<string, Path>;
 }
 
 export function refuseConfig(problems: Problem[]): never {
@@ -93,7 +95,8 @@ class Planner {
       for (const [resource, path] of this.edited) this.checkRules(resource, path, config);
     }
     if (this.errors.length > 0) refuseConfig(this.errors);
-    return { resources, changed: this.changed, warnings: this.warnings };
+    const paths = new Map([...this.edited].map(([{ id }, path]) => [id, path]));
+    return { resources, changed: this.changed, warnings: this.warnings, paths };
   }
 
   private reportUnreadable(problems: Problem[], marks: Mark[], base: Path): void {

@@ -1,8 +1,10 @@
 import { core } from './core.ts';
 import { paging } from './paging.ts';
+import { schedules } from './schedules.ts';
 
 /** In the order they run. A released migration is never edited: add another. */
 export const migrations: Record<string, string> = {
   '001-core': core,
   '002-paging': paging,
+  '003-schedules': schedules,
 };
