@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { eventType } from './events.ts';
 import { name, nameOf, role, time, timezone } from './fields.ts';
 import { operation } from './operation.ts';
+import { contacts, personalRules } from './personal-rules.ts';
 
 export const userConfig = z.strictObject({
   name,
@@ -12,6 +13,8 @@ export const userConfig = z.strictObject({
     .optional(),
   role: role.default('editor'),
   timezone: timezone.optional(),
+  contacts: contacts.optional(),
+  notify: personalRules.optional(),
   disabled: z.boolean().optional().describe('Cannot sign in and is never paged'),
 });
 export type User = z.infer<typeof userConfig>;
