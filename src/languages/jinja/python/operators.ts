@@ -63,6 +63,15 @@ function repeated(value: Value, count: Value): Value | undefined {
 const divide = (a: number, b: number): number => (b === 0 ? fail('division by zero') : a / b);
 const intModulo = (a: bigint, b: bigint): bigint => a - floorDivide(a, b) * b;
 
+/** Long ints are divided before they are rounded to a float, or the result would be rounded twice. */
+function intDivide(a: bigint, b: bigint): Value {
+  const rough = divide(needNumber(a), needNumber(b));
+  if (a === 0n || (Number.isSafeInteger(Number(a)) && Number.isSafeInteger(Number(b)))) return float(rough);
+  const places = 60 + String(b).length;
+  spend(places);
+  return float(Number(`${(a * 10n ** BigInt(places)) / b}e-${places}`));
+}
+
 function modulo(a: number, b: number): number {
   if (b === 0) fail('division by zero');
   const rest = a % b;
@@ -109,14 +118,10 @@ export const OPERATORS = {
     (a, b) => a * b,
     (a, b) => repeated(a, b) ?? repeated(b, a),
   ),
-  '/': arithmetic(
-    'divide',
-    (a, b) => float(divide(needNumber(a), needNumber(b))),
-    divide,
-    (a, b) =>
-      a instanceof TimeDelta && b instanceof TimeDelta
-        ? float(divide(Number(a.micros), Number(b.micros)))
-        : scaleDelta(a, b, true),
+  '/': arithmetic('divide', intDivide, divide, (a, b) =>
+    a instanceof TimeDelta && b instanceof TimeDelta
+      ? float(divide(Number(a.micros), Number(b.micros)))
+      : scaleDelta(a, b, true),
   ),
   '//': arithmetic(
     'divide',
