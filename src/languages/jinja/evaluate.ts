@@ -26,7 +26,7 @@ import {
 import type { Scope } from './scope.ts';
 import type { Application, Arguments, Call, Expression } from './syntax/tree.ts';
 
-export type Evaluate = (scope: Scope) => Value;
+type Evaluate = (scope: Scope) => Value;
 
 /** How the template spells a lookup, for the message when it turns out undefined. */
 function spelling(node: Expression, depth = 0): string {

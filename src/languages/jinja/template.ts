@@ -5,7 +5,7 @@ import type { Fields } from './python/values.ts';
 import { Output, Scope } from './scope.ts';
 import { parseTemplate } from './syntax/statements.ts';
 
-export interface RenderOptions {
+interface RenderOptions {
   /** What `time()` gives, in milliseconds since 1970. */
   now?: number;
   /** Applied once to what each `{{ }}` prints, unless a filter such as `tojson` or `urlencode` already encoded it. */

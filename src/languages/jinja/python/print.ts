@@ -23,7 +23,7 @@ export function str(value: Value): string {
 
 const SHORT_ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t', '\\': '\\\\', "'": "\\'" };
 
-export function codeEscape(character: string): string {
+function codeEscape(character: string): string {
   spend(1);
   const hex = (character.codePointAt(0) ?? 0).toString(16);
   if (hex.length <= 2) return `\\x${hex.padStart(2, '0')}`;
