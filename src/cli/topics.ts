@@ -1,11 +1,13 @@
 import type { Topic } from './command.ts';
 
 const ALERTS = 'Alerts';
+const WATCHED = 'Workers and pulses';
 const SET_UP = 'Set-up';
 const TOOLS = 'Tools';
 
 const actions = (): ReturnType<Topic['load']> => import('./commands/actions.ts');
 const config = (): ReturnType<Topic['load']> => import('./commands/config.ts');
+const fleet = (): ReturnType<Topic['load']> => import('./commands/fleet.ts');
 const login = (): ReturnType<Topic['load']> => import('./commands/login.ts');
 
 /** Every first word, in the order that help lists them. */
@@ -22,6 +24,10 @@ export const topics: Record<string, Topic> = {
   unsilence: { section: ALERTS, load: actions },
   attach: { section: ALERTS, load: actions },
   detach: { section: ALERTS, load: actions },
+
+  workers: { section: WATCHED, summary: 'List the workers of the fleet', load: fleet },
+  queues: { section: WATCHED, summary: 'Depth, throughput and stalls of queues', load: fleet },
+  jobs: { section: WATCHED, summary: 'Rates, durations and errors of jobs', load: fleet },
 
   daemon: { section: SET_UP, summary: 'Run, start and stop the daemon', load: () => import('./commands/daemon.ts') },
   apply: { section: SET_UP, load: config },
@@ -40,4 +46,9 @@ export const topics: Record<string, Topic> = {
 
   validate: { section: TOOLS, load: () => import('./commands/validate.ts') },
   eval: { section: TOOLS, load: () => import('./commands/eval.ts') },
+  backtest: {
+    section: TOOLS,
+    summary: 'Try the anomaly detector on past data',
+    load: () => import('./commands/backtest.ts'),
+  },
 };

@@ -52,7 +52,7 @@ const worker = z.object({
   queues: z.array(z.string()),
   concurrency: amount,
   framework: z.string().nullable(),
-  interval_ms: amount.describe('Between its heartbeats; null if it sends none while idle, as with Celery'),
+  interval_ms: amount.describe('Between its heartbeats; null if it has shown no rhythm'),
   shutdown: z.boolean().describe('It said that it was stopping'),
   suppressed: z.boolean(),
   first_seen_at: time,
@@ -139,9 +139,7 @@ const queueDetail = queue.extend({ charts: z.array(chart), errors });
 export type QueueDetail = z.infer<typeof queueDetail>;
 
 const integration = name.optional();
-const window = positiveDuration
-  .default('1h')
-  .describe('How far back the charts go, at most 7d: by the minute up to 2h, then by five minutes');
+const window = positiveDuration.default('6h').describe('How far back the charts go, at most 7d');
 const reading = { role: 'viewer', reads: true } as const;
 
 export const fleetOperations = {

@@ -2,6 +2,7 @@ import { alerts } from './alerts/index.ts';
 import { config } from './config/index.ts';
 import { delivery } from './delivery/index.ts';
 import { escalation } from './escalation/index.ts';
+import { fleet } from './fleet/index.ts';
 import type { Feature } from './kernel.ts';
 import { people } from './people/index.ts';
 import { schedules } from './schedules/index.ts';
@@ -15,4 +16,5 @@ export const features: readonly Feature[] = [
   escalation,
   alerts,
   // Each feature below builds on those above.
+  fleet,
 ];

@@ -2,6 +2,7 @@ import { alertmanager } from './alertmanager.ts';
 import { formattedWebhook } from './formatted-webhook.ts';
 import { grafanaAlerting } from './grafana-alerting.ts';
 import type { Sender } from './sender.ts';
+import { tracestax } from './tracestax.ts';
 import { webhook } from './webhook.ts';
 
 /** Every integration type. */
@@ -11,4 +12,6 @@ export const senders: readonly Sender[] = [
   formattedWebhook,
   grafanaAlerting,
   webhook,
+  // Workers and their jobs.
+  tracestax,
 ];

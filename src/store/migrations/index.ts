@@ -1,4 +1,5 @@
 import { core } from './core.ts';
+import { fleet } from './fleet.ts';
 import { paging } from './paging.ts';
 import { schedules } from './schedules.ts';
 
@@ -7,4 +8,5 @@ export const migrations: Record<string, string> = {
   '001-core': core,
   '002-paging': paging,
   '003-schedules': schedules,
+  '004-fleet': fleet,
 };

@@ -4,6 +4,7 @@ const SLOT = HOUR / 2;
 const SLOTS_A_DAY = DAY / SLOT;
 const SLOTS_A_WEEK = WEEK / SLOT;
 const WEEKS = 3;
+const BURST_SHARE = 0.1;
 
 /** What a series did in each half hour of the last three weeks, and how well that foretells each hour of the day. */
 export interface Cycle {
@@ -47,8 +48,11 @@ function earlier({ past }: Cycle, period: number, times: number): number[] {
 
 const hourOf = ({ slot }: Cycle): number => ((Math.floor((slot * SLOT) / HOUR) % 24) + 24) % 24;
 
-/** Moves on to `at`, and says what earlier days and weeks did then. Medians, so that one bad day is outvoted. */
-export function forecast(cycle: Cycle, at: number): Forecast | undefined {
+/**
+ * Moves on to `at`, and says what earlier days and weeks did then: medians, so that one bad day is outvoted.
+ * `widest` is the range of usual errors. Where rare bursts dwarf the mean error, that says little about any hour.
+ */
+export function forecast(cycle: Cycle, at: number, widest: number): Forecast | undefined {
   const slot = Math.floor(at / SLOT);
   if (cycle.count === 0 && cycle.past.length === 0) cycle.slot = slot;
   if (slot > cycle.slot) {
@@ -65,7 +69,8 @@ export function forecast(cycle: Cycle, at: number): Forecast | undefined {
   // Too few to outvote each other: any of them may be the truth.
   const plausible = [daily, expected, ...(days.length < 3 ? days : []), ...(weeks.length < 2 ? weeks : [])];
   const hourError = cycle.hourErrors[hourOf(cycle)] ?? cycle.error;
-  const noise = cycle.error > 0 ? (hourError + cycle.error) / (2 * cycle.error) : 1;
+  const common = cycle.error + widest * BURST_SHARE;
+  const noise = common > 0 ? (hourError + common) / (cycle.error + common) : 1;
   return { expected, low: Math.min(...plausible), high: Math.max(...plausible), noise };
 }
 

@@ -25,6 +25,7 @@ const VIEWS = [
   { input: 'surprise', span: 16 },
   { input: 'jump', span: 1 },
 ] as const;
+const [VALUE, SURPRISE] = [0, 3];
 type Inputs = Partial<Record<(typeof VIEWS)[number]['input'], number>>;
 
 /** Two sigma lies past the usual extreme by one standard deviation and this share of the extreme's own reach. */
@@ -42,6 +43,8 @@ const ONSET_POINTS = 18;
 
 interface View {
   average: number;
+  /** Of the average, from those of its points. */
+  tolerance: number;
   points: number;
   since: number;
   healthy: Moments;
@@ -79,32 +82,54 @@ interface Scale {
 }
 
 export function newLearned(): Learned {
-  const views = VIEWS.map(() => ({ average: 0, points: 0, since: 0, healthy: { count: 0, mean: 0, variance: 0 } }));
+  const views = VIEWS.map(() => ({
+    average: 0,
+    tolerance: 0,
+    points: 0,
+    since: 0,
+    healthy: { count: 0, mean: 0, variance: 0 },
+  }));
   return { method: 'learned', last: null, cycle: newCycle(), offset: 0, views, usual: newUsualRange(), fault: null };
 }
 
+const distanceFrom = ({ low, high }: Forecast, value: number): number => value - Math.min(high, Math.max(low, value));
+
 function inputsOf(value: number, ahead: Forecast | undefined, offset: number): Inputs {
   if (!ahead) return { value };
-  const surprise = (seen: number): number => (seen - Math.min(ahead.high, Math.max(ahead.low, seen))) / ahead.noise;
-  return { value, surprise: surprise(value), jump: surprise(value - offset) };
+  const surprise = distanceFrom(ahead, value);
+  // A jump back towards the forecast is a recovery.
+  const jump = Math.max(Math.min(0, surprise), Math.min(Math.max(0, surprise), distanceFrom(ahead, value - offset)));
+  return { value, surprise: surprise / ahead.noise, jump: jump / ahead.noise };
 }
 
 function isReady({ points, since }: View, { input, span }: (typeof VIEWS)[number], at: number, rule: Rule): boolean {
   if (!rule.cyclic && input === 'value') return points > Math.max(12, 3 * span);
-  return points > 288 || (points > 48 && at - since > DAY);
+  return (input === 'value' && points > 288) || (points > 48 && at - since > DAY);
 }
 
-function scaleOf(view: View, [low, high]: [number, number], floor: number, rule: Rule): Scale {
+function scaleOf(view: View, [low, high]: [number, number], level: number, rule: Rule): Scale {
+  const { tolerance } = view;
+  const resolution = Math.max(level * RESOLUTION, 1e-9);
+  const [floor, slack] = [Math.max(tolerance, resolution), Math.max(tolerance, resolution / 2)];
   const centre = Math.min(high, Math.max(low, view.healthy.mean));
+  // The floor already allows for the noise that the tolerance explains.
+  const deviation = Math.max(0, Math.sqrt(view.healthy.variance) - tolerance / 2);
   const sigma = (reach: number): number =>
-    (reach + (reach * MARGIN + Math.sqrt(view.healthy.variance)) * (1 + YOUTH / view.points) + floor) / 2;
-  const isUsual = (value: number): boolean => value <= high + floor / 2 && (!rule.falls || value >= low - floor / 2);
+    (reach + (reach * MARGIN + deviation) * (1 + YOUTH / view.points) + floor) / 2;
+  const isUsual = (value: number): boolean => value <= high + slack && (!rule.falls || value >= low - slack);
   return { centre, up: sigma(high - centre), down: sigma(centre - low), isUsual };
+}
+
+/** What lies within a point's tolerance teaches nothing, or one failed run in a quiet hour would make 100% usual. */
+function lessonOf({ average, healthy, tolerance }: View): [number, number] {
+  const excused = healthy.count ? Math.max(-tolerance, Math.min(tolerance, average - healthy.mean)) : 0;
+  const lesson = Number((average - excused).toPrecision(6));
+  return [lesson, lesson];
 }
 
 /** The values that would pass, were this point judged alone. */
 function bandOf(scales: (Scale | undefined)[], ahead: Forecast | undefined, sigmas: number): Band | null {
-  const [value, surprise] = [scales[0], scales[3]];
+  const [value, surprise] = [scales[VALUE], scales[SURPRISE]];
   if (!value) return null;
   const expected = ahead?.expected ?? value.centre;
   let low = value.centre - sigmas * value.down;
@@ -123,7 +148,9 @@ function findingOf({ views }: Learned, scales: (Scale | undefined)[], rule: Rule
     if (!scale) continue;
     const distance = (views[index]?.average ?? 0) - scale.centre;
     const sigmas = distance >= 0 ? distance / scale.up : rule.falls ? -distance / scale.down : 0;
-    if (sigmas <= (worst?.sigmas ?? rule.sensitivity)) continue;
+    if (sigmas <= rule.sensitivity) continue;
+    // Of findings that are equally severe, the one over the fewest points is the easiest to believe.
+    if (worst && (worst.severity === severityOf(sigmas) ? span >= worst.span : sigmas < worst.sigmas)) continue;
     const seen = views[VIEWS.findIndex((view) => view.span === span)]?.average ?? 0;
     worst = { severity: severityOf(sigmas), sigmas, direction: distance > 0 ? 'above' : 'below', seen, span };
   }
@@ -152,12 +179,13 @@ function learn(state: Learned, at: number, scales: (Scale | undefined)[], extrem
 }
 
 function endFault(state: Learned, fault: Fault, at: number, rule: Rule): void {
+  const brief = fault.outliers <= BRIEF_POINTS && fault.points <= 4 * CALM_POINTS;
   // What happened on the first day cannot be told from the daily cycle.
-  if (rule.cyclic && fault.since - (state.views[0]?.since ?? 0) < DAY) accept(state.usual, at, fault.extremes);
+  if (rule.cyclic && fault.since - (state.views[VALUE]?.since ?? 0) < DAY) accept(state.usual, at, fault.extremes);
   else
     rememberFault(state.usual, {
       at,
-      brief: fault.outliers <= BRIEF_POINTS && fault.points <= 4 * CALM_POINTS,
+      kind: brief ? 'blip' : rule.cyclic ? 'burst' : 'outage',
       extremes: fault.extremes,
     });
   for (const view of state.views) view.average = view.healthy.mean;
@@ -166,24 +194,27 @@ function endFault(state: Learned, fault: Fault, at: number, rule: Rule): void {
 
 /** Judges a point by those before it, then learns from it unless it is part of a fault. */
 export function observeLearned(state: Learned, { at, value, tolerance = 0 }: Point, rule: Rule): Reading {
-  const ahead = forecast(state.cycle, at);
+  const [under, over] = state.usual.extremes[SURPRISE] ?? [0, 0];
+  const ahead = forecast(state.cycle, at, over - under);
   const inputs = inputsOf(value, ahead, state.offset);
-  const floor = Math.max(tolerance, Math.abs(state.views[0]?.healthy.mean ?? 0) * RESOLUTION, 1e-9);
+  const level = Math.abs(state.views[VALUE]?.healthy.mean ?? 0);
   const extremes: Extremes = VIEWS.map(() => null);
   const scales = VIEWS.map((kind, index) => {
     const [view, input, usual] = [state.views[index], inputs[kind.input], state.usual.extremes[index]];
     if (!view || input === undefined) return undefined;
     if (view.points++ === 0) view.since = at;
-    view.average += (input - view.average) / Math.min(view.points, kind.span);
-    const rounded = Number(view.average.toPrecision(6));
-    if (view.points >= kind.span) extremes[index] = [rounded, rounded];
-    return usual && isReady(view, kind, at, rule) ? scaleOf(view, usual, floor, rule) : undefined;
+    const weight = 1 / Math.min(view.points, kind.span);
+    view.average += (input - view.average) * weight;
+    view.tolerance = Math.hypot(view.tolerance * (1 - weight), tolerance * weight);
+    if (view.points >= kind.span) extremes[index] = lessonOf(view);
+    return usual && isReady(view, kind, at, rule) ? scaleOf(view, usual, level, rule) : undefined;
   });
   const band = bandOf(scales, ahead, rule.sensitivity);
   const finding = findingOf(state, scales, rule);
   const sinceLastPoint = at - (state.last ?? at);
   state.last = at;
   record(state.cycle, value);
+  const error = ahead && Math.abs(value - ahead.expected - state.offset);
   if (ahead) state.offset += (value - ahead.expected - state.offset) / JUMP_SPAN;
 
   if (finding && !state.fault) {
@@ -192,7 +223,7 @@ export function observeLearned(state: Learned, { at, value, tolerance = 0 }: Poi
   }
   const { fault } = state;
   if (!fault) {
-    if (ahead) learnError(state.cycle, Math.abs(value - ahead.expected), sinceLastPoint);
+    if (error !== undefined) learnError(state.cycle, error, sinceLastPoint);
     learn(state, at, scales, extremes);
     return { band, finding, state: 'normal' };
   }
@@ -204,7 +235,8 @@ export function observeLearned(state: Learned, { at, value, tolerance = 0 }: Poi
     state.offset = ahead ? value - ahead.expected : 0;
     return { band, finding: null, state: 'normal' };
   }
-  if (at - fault.since < DAY || fault.points < 2 * ONSET_POINTS) return { band, finding, state: 'faulty' };
+  const lasting = at - fault.since >= DAY && fault.points >= 2 * ONSET_POINTS;
+  if (!lasting || value > (rule.neverNormal ?? value)) return { band, finding, state: 'faulty' };
   accept(state.usual, at, fault.settled);
   state.fault = null;
   return { band, finding: null, state: 'adopted' };

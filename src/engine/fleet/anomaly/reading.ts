@@ -12,6 +12,8 @@ export interface Rule {
   falls: boolean;
   /** True for a series that may swing with the day, and so cannot be judged until one has been seen. */
   cyclic: boolean;
+  /** A fault above this value is not adopted, however long it lasts. */
+  neverNormal?: number;
 }
 
 export interface Band {

@@ -9,7 +9,7 @@ const BLOCK_POINTS = 48;
 /** Points wait between one and two of these before they count, so that a fault's first steps teach nothing. */
 const QUARANTINE = 12;
 /** Faults must reach a level this often before it is a habit and no longer news. */
-const HABIT = { brief: 2, lasting: 5 };
+const HABIT = { blip: 2, burst: 3, outage: 5 };
 const MOST_FAULTS = 24;
 
 /** The extremes of three weeks of healthy points. */
@@ -18,7 +18,7 @@ export interface UsualRange {
   /** Oldest first. */
   waiting: [Extremes, Extremes];
   waited: number;
-  faults: { at: number; brief: boolean; extremes: Extremes }[];
+  faults: { at: number; kind: keyof typeof HABIT; extremes: Extremes }[];
   /** Follows from the blocks and faults; kept since every point needs it. */
   extremes: Extremes;
 }
@@ -34,23 +34,28 @@ export function widen(extremes: Extremes, by: Extremes): void {
   });
 }
 
-function habit(faults: UsualRange['faults'], times: number, views: number): Extremes {
-  return Array.from({ length: views }, (_, view) => {
-    const reached = faults.map((fault) => fault.extremes[view]).filter((range) => !!range);
-    const low = reached.map((range) => range[0]).sort((a, b) => a - b)[times - 1];
-    const high = reached.map((range) => range[1]).sort((a, b) => b - a)[times - 1];
-    return low === undefined || high === undefined ? null : [low, high];
+/** The furthest level on one side that enough faults have reached. A fall is never a mere burst. */
+function habit({ faults }: UsualRange, view: number, side: 0 | 1): number | undefined {
+  const reached = faults.flatMap(({ kind, extremes }) => {
+    const level = extremes[view]?.[side];
+    return level === undefined ? [] : [{ level, times: HABIT[side === 0 && kind === 'burst' ? 'outage' : kind] }];
   });
+  let share = 0;
+  for (const { level, times } of reached.sort((a, b) => (side ? b.level - a.level : a.level - b.level))) {
+    share += 1 / times;
+    if (share > 0.99) return level;
+  }
+  return undefined;
 }
 
 function recompute(range: UsualRange): void {
   const extremes: Extremes = [];
   for (const block of range.blocks) widen(extremes, block.extremes);
   range.faults = range.faults.filter(({ at }) => at >= (range.blocks[0]?.start ?? at)).slice(-MOST_FAULTS);
-  const brief = range.faults.filter((fault) => fault.brief);
-  widen(extremes, habit(range.faults, HABIT.lasting, extremes.length));
-  widen(extremes, habit(brief, HABIT.brief, extremes.length));
-  range.extremes = extremes;
+  range.extremes = extremes.map(
+    (own, view) =>
+      own && [Math.min(own[0], habit(range, view, 0) ?? own[0]), Math.max(own[1], habit(range, view, 1) ?? own[1])],
+  );
 }
 
 /** Counts these values as usual at once. */
