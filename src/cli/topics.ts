@@ -2,12 +2,14 @@ import type { Topic } from './command.ts';
 
 const ALERTS = 'Alerts';
 const WATCHED = 'Workers and pulses';
+const ON_CALL = 'On call';
 const SET_UP = 'Set-up';
 const TOOLS = 'Tools';
 
 const actions = (): ReturnType<Topic['load']> => import('./commands/actions.ts');
 const config = (): ReturnType<Topic['load']> => import('./commands/config.ts');
 const fleet = (): ReturnType<Topic['load']> => import('./commands/fleet.ts');
+const cover = (): ReturnType<Topic['load']> => import('./commands/cover.ts');
 const login = (): ReturnType<Topic['load']> => import('./commands/login.ts');
 
 /** Every first word, in the order that help lists them. */
@@ -28,6 +30,15 @@ export const topics: Record<string, Topic> = {
   workers: { section: WATCHED, summary: 'List the workers of the fleet', load: fleet },
   queues: { section: WATCHED, summary: 'Depth, throughput and stalls of queues', load: fleet },
   jobs: { section: WATCHED, summary: 'Rates, durations and errors of jobs', load: fleet },
+
+  oncall: { section: ON_CALL, load: () => import('./commands/oncall.ts') },
+  schedules: {
+    section: ON_CALL,
+    summary: 'Show, export and subscribe to schedules',
+    load: () => import('./commands/schedules.ts'),
+  },
+  override: { section: ON_CALL, summary: 'Put someone else on call for a time', load: cover },
+  swap: { section: ON_CALL, summary: 'Ask for cover, and take a request', load: cover },
 
   daemon: { section: SET_UP, summary: 'Run, start and stop the daemon', load: () => import('./commands/daemon.ts') },
   apply: { section: SET_UP, load: config },

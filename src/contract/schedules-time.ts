@@ -126,3 +126,29 @@ export const timeWindow = z
 
 /** Open whenever any one of them is. */
 export const timeWindows = z.array(timeWindow).min(1, 'name at least one window, or leave this out').max(100);
+
+/** A time as people say it: a day, a time of day, or both. */
+export interface SpokenTime {
+  /** A number counts from Monday. */
+  day?: 'today' | 'tomorrow' | number;
+  time: number;
+}
+
+export function parseSpokenTime(text: string): SpokenTime | undefined {
+  const [, word, clock] = /^([a-z]+)? ?(\d[\d:]*)?$/.exec(text.trim().toLowerCase()) ?? [];
+  const time = clock === undefined ? 0 : parseTimeOfDay(clock);
+  if (time === undefined || (word ?? clock) === undefined) return undefined;
+  if (word === undefined || word === 'today' || word === 'tomorrow') return { day: word, time };
+  return parseDay(word) < 0 ? undefined : { day: parseDay(word), time };
+}
+
+/** A time in a request about a schedule. */
+export const askedTime = z
+  .string()
+  .max(64)
+  .refine((text) => text === 'now' || Boolean(parseWallTime(text) ?? parseSpokenTime(text)), {
+    error: (issue) =>
+      `"${issue.input}" is not a time: write 2026-01-05T09:00, with or without an offset, ` +
+      'or 18:00, "fri 18:00", "tomorrow 09:00" or now',
+  })
+  .describe('ISO 8601, or such as 18:00, "fri 18:00" or "tomorrow 09:00". With no offset, on the schedule\'s clock');

@@ -1,10 +1,9 @@
 import { z } from 'zod';
-import { eventType } from './events.ts';
 import { name, positiveDuration, time } from './fields.ts';
 import { operation } from './operation.ts';
 import { CALENDARS, type ScheduleConfig, scheduleConfig } from './schedules-config.ts';
 import { reason, shift, timeRange } from './schedules-shifts.ts';
-import { wallTime } from './schedules-time.ts';
+import { askedTime, wallTime } from './schedules-time.ts';
 
 declare module './config.ts' {
   interface Resources {
@@ -16,10 +15,10 @@ declare module './config.ts' {
 export const HORIZON_DAYS = 400;
 
 const users = z.array(z.string());
-const when = wallTime.describe("ISO 8601; without an offset, on the schedule's clock");
 const range = {
-  from: when.optional().describe('Now by default'),
-  to: when.optional().describe('A week on by default'),
+  from: askedTime.optional().describe('Now by default'),
+  to: askedTime.optional().describe('A week on by default'),
+  for: positiveDuration.optional().describe('In place of to'),
 };
 const id = z.strictObject({ id: z.int().min(1) });
 const note = z.string().max(3000).optional();
@@ -115,7 +114,7 @@ export const scheduleOperations = {
     summary: 'Say who is on call, why, until when, and who is next',
     role: 'viewer',
     reads: true,
-    input: z.strictObject({ schedule: name.optional(), at: when.optional() }),
+    input: z.strictObject({ schedule: name.optional(), at: askedTime.optional() }),
     output: z.array(onCallNow),
   }),
   'schedules.list': operation({
@@ -155,7 +154,7 @@ export const scheduleOperations = {
         .default([])
         .describe('People that its calendars name and that are not applied yet'),
       swaps: z
-        .array(z.strictObject({ user: name, taker: name, from: when, to: when }))
+        .array(z.strictObject({ user: name, taker: name, from: wallTime, to: wallTime }))
         .max(1000)
         .default([]),
     }),
@@ -200,8 +199,8 @@ export const scheduleOperations = {
     input: z.strictObject({
       schedule: name,
       users: z.array(name).min(1).max(100).optional().describe('The caller by default'),
-      from: when.optional().describe('Now by default'),
-      to: when.optional().describe('By default, the end of the shift that holds its start'),
+      from: askedTime.optional().describe('Now by default'),
+      to: askedTime.optional().describe('By default, the end of the shift that holds its start'),
       for: positiveDuration.optional().describe('In place of to'),
       note,
     }),
@@ -226,8 +225,8 @@ export const scheduleOperations = {
     input: z.strictObject({
       schedule: name,
       user: name.optional().describe('The caller by default'),
-      from: when.optional().describe('By default, the start of their next shift'),
-      to: when.optional().describe('By default, the end of that shift'),
+      from: askedTime.optional().describe('By default, the start of their next shift'),
+      to: askedTime.optional().describe('By default, the end of that shift'),
       for: positiveDuration.optional().describe('In place of to'),
       note,
     }),
@@ -245,60 +244,4 @@ export const scheduleOperations = {
     input: id,
     output: swap,
   }),
-};
-
-const schedule = z.string();
-const cover = { id: z.number(), schedule, start: time, end: time, when: z.string() };
-const overridden = { ...cover, users };
-const swapped = { ...cover, user: z.string(), taker: z.string().nullable() };
-const listed = (names: string[]): string => names.join(', ') || 'nobody';
-
-/** Each has the subject `schedule:NAME`. */
-export const scheduleEvents = {
-  handoff: eventType(
-    'schedule.handoff',
-    { schedule, from: users, to: users, until: time.nullable() },
-    ({ schedule, from, to }) => `${schedule} passed from ${listed(from)} to ${listed(to)}`,
-  ),
-  shiftAhead: eventType(
-    'schedule.shift_ahead',
-    { schedule, user: z.string(), start: time, end: time.nullable() },
-    ({ schedule, user }) => `${user} is reminded of a coming shift on ${schedule}`,
-  ),
-  overrideCreated: eventType(
-    'schedule.override_created',
-    overridden,
-    ({ id, schedule, users, when }, actor) => `${actor} put ${listed(users)} on ${schedule}, ${when} (override ${id})`,
-  ),
-  overrideDeleted: eventType(
-    'schedule.override_deleted',
-    overridden,
-    ({ id, schedule }, actor) => `${actor} removed override ${id} of ${schedule}`,
-  ),
-  swapRequested: eventType(
-    'schedule.swap_requested',
-    swapped,
-    ({ id, schedule, user, when }) => `${user} asks for cover on ${schedule}, ${when} (swap ${id})`,
-  ),
-  swapTaken: eventType(
-    'schedule.swap_taken',
-    swapped,
-    ({ id, schedule, user, taker, when }) => `${taker} covers for ${user} on ${schedule}, ${when} (swap ${id})`,
-  ),
-  swapCancelled: eventType(
-    'schedule.swap_cancelled',
-    swapped,
-    ({ id, schedule, user, when }, actor) => `${actor} withdrew swap ${id}: ${user} keeps ${schedule}, ${when}`,
-  ),
-  calendarChanged: eventType(
-    'schedule.calendar_changed',
-    { schedule, slot: z.enum(CALENDARS), copy: z.number() },
-    ({ schedule, slot }) => `the ${slot.replace('_', ' ')} of ${schedule} has a new copy`,
-  ),
-  calendarChecked: eventType(
-    'schedule.calendar_checked',
-    { schedule, slot: z.enum(CALENDARS), error: z.string().nullable() },
-    ({ schedule, slot, error }) =>
-      `the ${slot.replace('_', ' ')} of ${schedule} ${error === null ? 'can be read again' : `cannot be read: ${error}`}`,
-  ),
 };

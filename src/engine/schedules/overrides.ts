@@ -1,13 +1,14 @@
 import { Refusal } from '../../contract/errors.ts';
-import { type Override, scheduleEvents } from '../../contract/schedules.ts';
+import type { Override } from '../../contract/schedules.ts';
+import { scheduleEvents } from '../../contract/schedules-events.ts';
 import type { Change, Handlers, View } from '../kernel.ts';
-import { askedEnd, needOwnOrEditor, needPageable } from './covers.ts';
+import { needOwnOrEditor, needPageable } from './covers.ts';
 import { isoSpan, onCall } from './on-call.ts';
-import { checkedSpan } from './ranges.ts';
+import { askedEnd, askedInstant, checkedSpan } from './ranges.ts';
 import { writtenOverrides } from './resolver.ts';
 import { rosterChanged, scheduleId, scheduleNames } from './roster.ts';
 import { heldSpan, type OverrideRow } from './tables.ts';
-import { formatSpan, type Span, wallClock } from './wall-clock.ts';
+import { formatSpan, type Span } from './wall-clock.ts';
 
 function overrideOf(row: OverrideRow, schedule: string, span: Span = heldSpan(row)): Override {
   const { id, note, created_by } = row;
@@ -70,8 +71,8 @@ export const overrideHandlers: Handlers = {
 
       const before = await onCall(change);
       const zone = before.zone(schedule);
-      const from = input.from === undefined ? now : wallClock(zone).read(input.from);
-      const end = askedEnd(input, from, zone) ?? before.until(schedule, Math.max(from, now));
+      const from = askedInstant(input.from ?? 'now', zone, now);
+      const end = askedEnd(input, from, zone, now) ?? before.until(schedule, Math.max(from, now));
       if (end === null) throw new Refusal('invalid', `No handoff follows on ${schedule}; say when the override ends.`);
       checkedSpan({ start: from, end }, zone);
       if (end <= now) throw new Refusal('invalid', `That time is over: ${formatSpan({ start: from, end }, zone)}.`);

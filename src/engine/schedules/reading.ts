@@ -5,9 +5,8 @@ import type { Handlers, View } from '../kernel.ts';
 import { calendarStatuses } from './calendars.ts';
 import { type OnCall, onCall } from './on-call.ts';
 import { timesOf } from './periods.ts';
-import { askedRange } from './ranges.ts';
+import { askedInstant, askedRange } from './ranges.ts';
 import { AHEAD, calendarTroubles, troublesAhead } from './troubles.ts';
-import { wallClock } from './wall-clock.ts';
 
 function chosen({ config }: View, name: string | undefined): ScheduleConfig[] {
   return name === undefined ? config.list('schedules') : [config.need('schedules', name)];
@@ -42,7 +41,7 @@ export const readingHandlers: Handlers = {
     const view = await engine.view();
     const who = await onCall(view);
     return chosen(view, schedule).map(({ name, timezone }) =>
-      onCallNow(who, name, at === undefined ? view.now : wallClock(timezone).read(at)),
+      onCallNow(who, name, askedInstant(at ?? 'now', timezone, view.now)),
     );
   },
 

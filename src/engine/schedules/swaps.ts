@@ -1,14 +1,15 @@
 import { iso } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
-import { type Swap, scheduleEvents } from '../../contract/schedules.ts';
+import type { Swap } from '../../contract/schedules.ts';
+import { scheduleEvents } from '../../contract/schedules-events.ts';
 import type { Change, Handlers, View } from '../kernel.ts';
-import { askedEnd, needOwnOrEditor, needPageable } from './covers.ts';
+import { needOwnOrEditor, needPageable } from './covers.ts';
 import { isoSpan, type OnCall, onCall } from './on-call.ts';
 import { joined, timesOf } from './periods.ts';
-import { checkedSpan } from './ranges.ts';
+import { askedEnd, askedInstant, checkedSpan } from './ranges.ts';
 import { rosterChanged, scheduleId, scheduleNames } from './roster.ts';
 import type { SwapRow } from './tables.ts';
-import { formatMoment, formatSpan, type Span, wallClock } from './wall-clock.ts';
+import { formatMoment, formatSpan, type Span } from './wall-clock.ts';
 
 const spanOf = (row: SwapRow): Span => ({ start: row.start_at, end: row.end_at });
 
@@ -117,14 +118,14 @@ export const swapHandlers: Handlers = {
       config.need('users', user);
       needOwnOrEditor(caller, user === caller.name, 'ask for someone else');
       const who = await onCall(change);
-      const from = input.from === undefined ? undefined : wallClock(zone).read(input.from);
+      const from = input.from === undefined ? undefined : askedInstant(input.from, zone, now);
       let shift = who.shiftOf(user, schedule, from ?? now);
       if (from === undefined && shift && shift.start <= now) {
         shift = shift.end === null ? undefined : who.shiftOf(user, schedule, shift.end);
       }
       if (!shift) throw new Refusal('invalid', `${user} has no coming shift on ${schedule} to give away.`);
       const start = from ?? shift.start;
-      const end = askedEnd(input, start, zone) ?? shift.end;
+      const end = askedEnd(input, start, zone, now) ?? shift.end;
       if (end === null) throw new Refusal('invalid', `${user}'s shift has no end; say when the swap ends.`);
       const span = checkedSpan({ start, end }, zone);
       if (timesOf(user, who.resolve(schedule, span).periods).length === 0) {
