@@ -157,7 +157,7 @@ export class Grouping {
       await resolve(change, group, { actor, why: `${actor} reports recovery` });
     } else if (worsened) {
       change.emit(groupEvents.worsened, { from: before, to: severity }, about);
-      this.groups.sameMove(group);
+      if (group.state !== 'firing' || group.attached_to !== null) this.groups.sameMove(group);
       await (group.attached_to === null ? fireAgain : detach)(change, group, { actor, why: 'its severity rose' });
     } else if (group.wake_on_new && effect.fresh > 0) {
       await fireAgain(change, group, { actor, why: 'a new alert joined' });
