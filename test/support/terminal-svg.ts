@@ -43,7 +43,7 @@ const px = (value) => Number(value.toFixed(1));
 /** A picture of an emulated terminal. Each word is placed by its cell, so the grid holds in any font. */
 export function svgOf(terminal) {
   const rows = runsOf(terminal);
-  const ground = rows.at(-1).at(-1).paper;
+  const ground = rows[0].at(-1).paper;
   const [width, height] = [px(terminal.cols * CELL.width + 2 * MARGIN), terminal.rows * CELL.height + 2 * MARGIN];
   const papers = [];
   const words = [];

@@ -1,5 +1,8 @@
 import { defineKeys } from './keys.ts';
 
+/** About how long it takes to see that what a key would act on has changed. */
+export const REACTION_MS = 500;
+
 export const movementKeys = defineKeys('move', 'Moving', {
   down: { keys: ['j', 'down'], label: 'down', help: 'Down' },
   up: { keys: ['k', 'up'], label: 'up', help: 'Up' },

@@ -24,7 +24,7 @@ export function Footer(): ReactNode {
     .actions()
     .filter(({ footer, keys, needs }) => footer !== undefined && keys.length > 0 && !shell.forbids(needs))
     .sort((a, b) => (a.footer ?? 0) - (b.footer ?? 0));
-  while (shown.length > 1 && widthOf(footerLine(shown)) > width) {
+  while (shown.length > 1 && widthOf(footerLine(shown)) >= width) {
     const ordinary = shown.findLastIndex(({ footer = 0 }) => footer < KEPT);
     // On the narrowest screens, a view's first keys are worth more than all but help.
     shown.splice(ordinary > 2 || ordinary === shown.length - 2 ? ordinary : shown.length - 2, 1);

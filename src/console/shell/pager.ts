@@ -1,7 +1,9 @@
-import { useEffect, useState } from 'react';
+import { useEffect, useRef, useState } from 'react';
 import { MINUTE } from '../../contract/duration.ts';
+import { Refusal } from '../../contract/errors.ts';
 import type { Group } from '../../contract/groups.ts';
-import { pageKeys } from './common-keys.ts';
+import { severityRank } from '../../contract/words.ts';
+import { pageKeys, REACTION_MS } from './common-keys.ts';
 import { useHeaderItem, useKeys, useLatest, useSession, useShell, useUpdates } from './hooks.ts';
 
 const MOST_PAGES = 100;
@@ -12,7 +14,7 @@ export function Pager(): null {
   const { me, counts, status } = useSession();
   const { terminal, readOnly } = shell.surroundings;
   const [pages, setPages] = useState<Group[]>([]);
-  const [rings, setRings] = useState(0);
+  const [rung, setRung] = useState<{ number?: number | null }>({});
   const name = me?.name;
 
   useUpdates(({ events, groups, reset }) => {
@@ -23,10 +25,11 @@ export function Pager(): null {
       const all = [...(reset ? [] : before), ...mine.flatMap(({ group }) => latest.get(group ?? 0) ?? [])];
       const firing = [...new Map(all.map((page) => [page.number, latest.get(page.number) ?? page])).values()]
         .filter(({ state }) => state === 'firing')
+        .sort((a, b) => severityRank(b.severity) - severityRank(a.severity))
         .slice(0, MOST_PAGES);
       return firing.length === before.length && firing.every((page, at) => page === before[at]) ? before : firing;
     });
-    if (mine.length > 0) setRings((count) => count + 1);
+    if (mine.length > 0) setRung({ number: mine.at(-1)?.group });
   });
 
   // Pages sent before this console opened are just as unanswered.
@@ -44,12 +47,19 @@ export function Pager(): null {
     return () => stopping.abort();
   }, [shell, name]);
 
-  // The oldest stays in the banner, so that a new page never slides under the key that answers.
-  const [page] = pages;
-  const newest = useLatest(pages.at(-1));
+  const [page] = pages.toSorted((a, b) => severityRank(b.severity) - severityRank(a.severity));
+  // When one page takes another's place, a key already on its way must not answer a page that nobody has read.
+  const shown = useRef({ number: page?.number, since: Number.NEGATIVE_INFINITY });
+  if (shown.current.number !== page?.number) {
+    shown.current = {
+      number: page?.number,
+      since: shown.current.number ? performance.now() : Number.NEGATIVE_INFINITY,
+    };
+  }
+  const newest = useLatest(pages.find(({ number }) => number === rung.number) ?? page);
   const paged = page !== undefined;
   useEffect(() => {
-    if (!paged || rings === 0) return;
+    if (!paged || !rung.number) return;
     const ring = (): void => {
       const { number, severity, title = '' } = newest.current ?? {};
       if (shell.preferences.values.bell) terminal.ring({ title: `tocsin: ${severity} #${number}`, body: title });
@@ -57,7 +67,7 @@ export function Pager(): null {
     ring();
     const timer = setInterval(ring, MINUTE);
     return () => clearInterval(timer);
-  }, [shell, terminal, paged, rings, newest]);
+  }, [shell, terminal, paged, rung, newest]);
 
   const headline = page && `PAGE #${page.number} ${page.title}`;
   const state = status === 'down' ? 'disconnected' : (headline ?? (counts?.firing && `${counts.firing} firing`));
@@ -78,6 +88,10 @@ export function Pager(): null {
     acknowledge:
       page &&
       (async () => {
+        if (performance.now() - shown.current.since < REACTION_MS) {
+          shown.current.since = Number.NEGATIVE_INFINITY;
+          throw new Refusal('conflict', `The banner has just changed to #${page.number}; press again.`);
+        }
         const [outcome] = await shell.client.call('groups.acknowledge', { numbers: [page.number] });
         setPages((before) => before.filter(({ number }) => number !== page.number));
         return outcome?.changed ? `Acknowledged #${page.number}` : `#${page.number}: ${outcome?.reason}`;

@@ -26,6 +26,7 @@ interface Layout {
 /** What is burning and what happens next stay to the last; the rest goes as the screen narrows. */
 export function groupColumns({ width, rows, now }: Layout): Column<Group>[] {
   const narrow = width < 70;
+  const nextWidth = width < 110 ? 16 : width < 150 ? 24 : 32;
   const widest = (text: (group: Group) => string | null, least: number, most: number): number =>
     Math.min(most, Math.max(least, ...rows.map((group) => text(group)?.length ?? 0)));
   const title = (group: Group): Line => [
@@ -68,9 +69,9 @@ export function groupColumns({ width, rows, now }: Layout): Column<Group>[] {
     { title: 'AGE', width: narrow ? 3 : 4, align: 'right', cell: (group) => muted(age(group.created_at, now)) },
     {
       title: 'NEXT',
-      width: width < 110 ? 16 : width < 150 ? 22 : 30,
+      width: nextWidth,
       from: 64,
-      cell: (group) => (group.state === 'firing' ? nextWords(group, now) : muted(nextWords(group, now))),
+      cell: (group) => nextWords(group, now, nextWidth),
     },
   ];
 }

@@ -10,12 +10,13 @@ import { arrivalsLine, headline, labelsLine, timelineLines } from './wording.ts'
 function summaryLines(group: Group, detail: Detail | undefined, width: number, height: number, now: number): Line[] {
   const link = detail?.runbook ? (['runbook', detail.runbook] as const) : (['link', group.link] as const);
   const attached = detail?.attached.map((number) => `#${number}`).join(' ');
-  const pairs = [link, ['alerts', arrivalsLine(group, detail?.arrivals, now)], ['holds', attached]] as const;
+  const pairs = [link, ['alerts', arrivalsLine(group, detail?.arrivals, width - 9, now)], ['holds', attached]] as const;
   const rest = pairs.flatMap(([name, value]) => (value ? [[muted(name.padEnd(9)), value]] : []));
   const fault = group.template_error ? wrap(toned('warning', `! ${group.template_error}`), width, 2, 2) : [];
   const labelled = Object.keys(group.labels).length > 0;
   const room = Math.max(2, height - rest.length - fault.length);
-  const message = group.message ? paragraphs(group.message, width, labelled ? Math.ceil(room / 2) : room) : [];
+  const text = detail?.runbook ? group.message.replace(`runbook_url: ${detail.runbook}`, '').trim() : group.message;
+  const message = text ? paragraphs(text, width, labelled ? Math.ceil(room / 2) : room) : [];
   const labels = labelled ? wrap(labelsLine(group.labels), width, 0, room - message.length) : [];
   const parts = [message, labels, rest].filter(({ length }) => length > 0);
   const airy = message.length + labels.length + 2 <= room;
@@ -28,7 +29,7 @@ export function DetailPane({ group, details, now }: { group: Group; details: Det
   const detail = useSignal(details).of(group.number);
   const height = outer - 1;
   const timeline = (cells: number, rows: number): Line[] =>
-    detail && rows > 0 ? timelineLines(group, detail.timeline.slice(-rows), cells, now).slice(-rows) : [];
+    detail && rows > 0 ? timelineLines(group, detail.timeline, cells, now, rows) : [];
 
   let lines: Line[];
   if (width >= 76) {

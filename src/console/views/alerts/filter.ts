@@ -4,7 +4,7 @@ import type { Group, GroupFilter } from '../../../contract/groups.ts';
 import { didYouMean } from '../../../contract/suggest.ts';
 import { SEVERITIES, STATES } from '../../../contract/words.ts';
 
-export const FILTER_HELP = 'state:acked severity:critical team:db source:NAME mine since:2d env=~"prod.*" words';
+export const FILTER_HELP = 'words  env=prod  state:acked  severity:crit  team:db  source:NAME  since:2d';
 
 const TERM = /(?:"(?:[^"\\]|\\.)*"?|[^\s"])+/g;
 const MATCHER = /^\{?[\w./-]+(=~|!~|!=|=)/;

@@ -37,7 +37,7 @@ function overviewLines(group: GroupDetail, width: number, now: number): Line[] {
         ['source', joined([group.integration, group.chain], muted(' → '))],
         ['team', group.team],
         ['paged', group.paged.join(', ')],
-        ['alerts', arrivalsLine(group, group.arrivals, now)],
+        ['alerts', arrivalsLine(group, group.arrivals, left - 10, now)],
         ['holds', group.attached.map((number) => `#${number}`).join(' ')],
         ['link', group.link],
         ['image', group.image],

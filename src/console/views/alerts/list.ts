@@ -1,6 +1,7 @@
 import { allGroups } from '../../../client/groups.ts';
 import { Refusal } from '../../../contract/errors.ts';
 import type { Group, GroupFilter } from '../../../contract/groups.ts';
+import { REACTION_MS } from '../../shell/common-keys.ts';
 import type { Update } from '../../shell/session.ts';
 import type { Shell } from '../../shell/shell.ts';
 import { Signal } from '../../shell/signal.ts';
@@ -12,8 +13,6 @@ import { GroupWindow, type Source } from './window.ts';
 
 /** The most that one operation takes. */
 const MOST_MARKS = 10_000;
-/** About how long it takes to see that the screen has changed. */
-const REACTION_MS = 500;
 
 /** The Alerts view's state: the filter, the window on its rows, the marks and the changes under way. */
 export class AlertList extends Signal {

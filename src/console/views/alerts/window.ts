@@ -85,7 +85,9 @@ export class GroupWindow extends Signal {
       });
     }
     const left = this.entries.get(this.chosen ?? 0);
-    this.chosen = this.rows[Math.max(0, Math.min(this.rows.length - 1, wanted))]?.number;
+    // An end is whichever row is there once the one being left has taken its true place.
+    this.index = Math.max(0, wanted);
+    this.chosen = Number.isFinite(wanted) ? this.rows[Math.min(this.rows.length - 1, this.index)]?.number : undefined;
     if (left) this.put(left.group);
     this.arrange();
   }

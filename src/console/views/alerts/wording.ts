@@ -1,11 +1,20 @@
 import { HOUR } from '../../../contract/duration.ts';
 import type { Event } from '../../../contract/events.ts';
-import type { Group, GroupDetail } from '../../../contract/groups.ts';
-import { counted } from '../../../contract/text.ts';
+import type { Group } from '../../../contract/groups.ts';
+import { counted, shorten } from '../../../contract/text.ts';
 import type { Labels, Severity, State } from '../../../contract/words.ts';
-import { bold, fit, joined, type Line, muted, type Span, toned, wrap } from '../../text/line.ts';
+import { bold, firstFitting, fit, joined, type Line, muted, type Span, toned, wrap } from '../../text/line.ts';
 import { histogram, sparkline } from '../../text/sparkline.ts';
 import { age, countdown, moment } from '../../text/time.ts';
+import type { Tone } from '../../themes/roles.ts';
+
+const EVENT_TONES: Record<string, Tone> = {
+  'group.note': 'accent',
+  'group.worsened': 'warning',
+  'group.template_failed': 'warning',
+  'delivery.retrying': 'warning',
+  'delivery.failed': 'critical',
+};
 
 export function stateWord(state: State): Span {
   return {
@@ -21,11 +30,13 @@ export function severityWord({ severity, state }: { severity: Severity; state: S
   return toned(state === 'firing' ? severity : 'muted', word);
 }
 
-/** What happens next if nobody acts: `ben in 58s`, `with ada`. */
-export function nextWords({ next, attached_to, state, resolved_by }: Group, now: number): string {
-  if (attached_to) return `follows #${attached_to}`;
-  if (!next) return state === 'resolved' && resolved_by ? `by ${resolved_by}` : '';
-  return next.at ? `${next.text} ${countdown(next.at, now)}` : next.text;
+/** What happens next if nobody acts: `ben in 58s`, `with ada`. In too little `width`, the time is what stays. */
+export function nextWords({ next, attached_to, state, resolved_by, chain }: Group, now: number, width = 200): Line {
+  if (attached_to) return muted(`follows #${attached_to}`);
+  if (!next && state === 'firing') return !chain && toned('warning', 'pages nobody');
+  if (!next) return state === 'resolved' && resolved_by && muted(`by ${resolved_by}`);
+  const when = next.at ? ` ${countdown(next.at, now)}` : '';
+  return toned(state === 'firing' ? 'text' : 'muted', shorten(next.text, width - when.length) + when);
 }
 
 export function headline({ number, title }: Group): Line {
@@ -41,24 +52,30 @@ export function labelsLine(labels: Labels): Line {
 }
 
 /** When its messages came, over its life or the last hour, whichever is longer. */
-export function arrivalsLine(group: Group, arrivals: GroupDetail['arrivals'] | undefined, now: number): Line {
+export function arrivalsLine(group: Group, arrivals: readonly string[] | undefined, width: number, now: number): Line {
   const times = arrivals?.map((time) => Date.parse(time)) ?? [];
   const bars = sparkline(histogram(times, Math.min(now - HOUR, ...times), Math.max(now, ...times), 12));
+  const chart = bars.split(/(▁+)/).map((run, at) => toned(at % 2 ? 'faint' : 'muted', run));
+  const count = counted(group.alerts_count, 'alert');
   const firing = group.firing_count > 1 ? `, ${group.firing_count} firing` : '';
-  return [
-    bars,
-    ' ',
-    muted(`${counted(group.alerts_count, 'alert')}${firing}, last ${age(group.last_alert_at, now)} ago`),
-  ];
+  const last = `last ${age(group.last_alert_at, now)} ago`;
+  return [chart, ' ', firstFitting(width - 13, ...[`${count}${firing}, ${last}`, last, count].map(muted))];
 }
 
-/** The timeline, and beneath it what is still to come. */
-export function timelineLines(group: Group, events: readonly Event[], width: number, now: number): Line[] {
-  const entries: [string, Line][] = events.map(({ at, type, text }) => [
-    moment(at, now),
-    type === 'group.note' ? toned('accent', text) : text,
-  ]);
+/** The timeline, and beneath it what is still to come. In too few `rows`, it is the newest entries at a row each. */
+export function timelineLines(
+  group: Group,
+  events: readonly Event[],
+  width: number,
+  now: number,
+  rows = Number.POSITIVE_INFINITY,
+): Line[] {
+  const entries: [string, Line][] = events
+    .slice(-rows)
+    .map(({ at, type, text }) => [moment(at, now), toned(EVENT_TONES[type] ?? 'text', text)]);
   if (group.next?.at) entries.push([moment(group.next.at, now), muted(`next: ${group.next.text}`)]);
   const times = Math.max(0, ...entries.map(([time]) => time.length));
-  return entries.flatMap(([time, text]) => wrap([fit(muted(time), times, 'right'), '  ', text], width, times + 2));
+  const lines = entries.map(([time, text]) => [fit(muted(time), times, 'right'), '  ', text]);
+  const wrapped = lines.flatMap((line) => wrap(line, width, times + 2));
+  return wrapped.length <= rows ? wrapped : lines.slice(-rows);
 }
