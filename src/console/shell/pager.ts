@@ -96,7 +96,7 @@ export function Pager(): null {
         setPages((before) => before.filter(({ number }) => number !== page.number));
         return outcome?.changed ? `Acknowledged #${page.number}` : `#${page.number}: ${outcome?.reason}`;
       }),
-    show: page && (() => shell.show('alerts', String(page.number))),
+    show: page && (() => shell.show('alerts', `#${page.number}`)),
   });
   return null;
 }

@@ -92,7 +92,9 @@ function Alerts({ subject }: ViewProps): ReactNode {
     const number = Number(/^#?(\d+)$/.exec(subject?.text ?? '')?.[1]);
     const at = window.rows.findIndex((group) => group.number === number);
     if (at >= 0) list.select(at);
-    else if (number) shell.open(<GroupScreen number={number} changes={changes} />);
+    // `142` opens the group. `#142` only selects it, if it is in the list.
+    if (number && (at < 0 || !subject?.text.startsWith('#')))
+      shell.open(<GroupScreen number={number} changes={changes} />);
     if (number ? window.loaded : !subject && window.loaded) return;
     // The list is asked for only once the stream is up, so that no change falls between the two.
     const text = number ? list.filter : (subject?.text ?? '');
