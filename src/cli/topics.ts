@@ -39,6 +39,12 @@ export const topics: Record<string, Topic> = {
   },
   override: { section: ON_CALL, summary: 'Put someone else on call for a time', load: cover },
   swap: { section: ON_CALL, summary: 'Ask for cover, and take a request', load: cover },
+  pulses: {
+    section: WATCHED,
+    summary: 'Business events, checks and heartbeats',
+    load: () => import('./commands/pulses.ts'),
+  },
+  run: { section: WATCHED, load: () => import('./commands/run.ts') },
 
   daemon: { section: SET_UP, summary: 'Run, start and stop the daemon', load: () => import('./commands/daemon.ts') },
   apply: { section: SET_UP, load: config },

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { code, name, nameOf, partId, positiveDuration, secret, severity, time } from './fields.ts';
 import { operation } from './operation.ts';
+import { heartbeatTimeout } from './pulses.ts';
 
 export const routeConditions = {
   match: code('matchers', 4096).optional().describe("Label matchers; holds if any one firing alert's labels do"),
@@ -43,6 +44,7 @@ export const integrationConfig = z.strictObject({
   chain: nameOf('chains').optional().describe('For alerts that no route takes'),
   templates: templatesConfig.optional(),
   default_severity: severity.optional().describe('For alerts that state none; warning unless set'),
+  heartbeat: heartbeatTimeout.optional(),
   ack_timeout: positiveDuration.optional().describe('Page again when a group has been acknowledged this long'),
   resolve_after_quiet: positiveDuration.optional().describe('Resolve a group that gets no alert for this long'),
 });

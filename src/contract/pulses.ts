@@ -1,6 +1,7 @@
 import { z } from 'zod';
-import { DAY, MINUTE, parseDuration } from './duration.ts';
-import { code, duration, httpUrl, name, positiveDuration, secret, severity, time, timezone } from './fields.ts';
+import { DAY, formatDuration, MINUTE, parseDuration } from './duration.ts';
+import { eventType } from './events.ts';
+import { duration, httpUrl, name, positiveDuration, secret, severity, time, timezone } from './fields.ts';
 import { operation } from './operation.ts';
 
 export const MOST_PULSES = 10_000;
@@ -18,14 +19,17 @@ export type Learning = z.infer<typeof learning>;
 export const heronSettings = learning.shape;
 
 export const CHECK_NAME = /^[a-z0-9_-]{1,100}$/;
+const checkName = z.string().regex(CHECK_NAME, "a check's name is 1 to 100 lower-case letters, digits, _ and -");
+const pingKind = z.enum(['success', 'start', 'fail', 'log']);
+export const UUID = /^[\da-fA-F]{8}(-[\da-fA-F]{4}){3}-[\da-fA-F]{12}$/;
+export const PING_BODY_KEPT = 10_000;
 
 export const checkConfig = z
   .strictObject({
-    name: z.string().regex(CHECK_NAME, "a check's name is 1 to 100 lower-case letters, digits, _ and -"),
+    name: checkName,
     description: z.string().max(1000).optional(),
-    uuid: z.guid().optional().describe('Keeps a /ping/<uuid> address from Healthchecks working'),
     every: positiveDuration.optional(),
-    cron: code('cron', 200).optional(),
+    cron: z.string().max(200).optional().describe('Five fields, or six with seconds first'),
     timezone: timezone.optional().describe('For `cron`; UTC unless set'),
     grace: duration.optional().describe('How late a ping may be, and how long a run may take; 1h unless set'),
     severity: severity.optional(),
@@ -40,18 +44,19 @@ export const checkSettings = {
     .array(checkConfig)
     .max(MOST_PULSES)
     .superRefine((checks, context) => {
-      for (const field of ['name', 'uuid'] as const) {
-        const seen = new Set<string>();
-        checks.forEach((check, index) => {
-          const value = check[field]?.toLowerCase();
-          if (value === undefined) return;
-          const message = `two checks have this ${field}`;
-          if (seen.has(value)) context.addIssue({ code: 'custom', path: [index, field], message });
-          seen.add(value);
-        });
+      const seen = new Set<string>();
+      for (const [index, { name }] of checks.entries()) {
+        if (seen.has(name))
+          context.addIssue({ code: 'custom', path: [index, 'name'], message: 'two checks have this name' });
+        seen.add(name);
       }
     })
     .optional(),
+  // Apart from the checks, since a stored secret is found again by its path and a place in a list can change.
+  uuids: z
+    .record(checkName, secret(z.string().regex(UUID, 'expected a UUID')))
+    .optional()
+    .describe('By check name; keeps /ping/<uuid> addresses from Healthchecks working'),
 };
 
 /** The `heartbeat` of any integration. */
@@ -68,7 +73,12 @@ export const outgoingHeartbeat = z.strictObject({
   every: positiveDuration.optional().describe('1m unless set'),
   method: z.enum(['GET', 'POST', 'HEAD']).optional().describe('GET unless set'),
 });
-export type OutgoingHeartbeat = z.infer<typeof outgoingHeartbeat>;
+
+declare module './config.ts' {
+  interface Settings {
+    heartbeat?: z.infer<typeof outgoingHeartbeat>;
+  }
+}
 
 export const PULSE_KINDS = ['event', 'check', 'heartbeat'] as const;
 export type PulseKind = (typeof PULSE_KINDS)[number];
@@ -113,7 +123,7 @@ const pulseDetail = pulse.extend({
     .array(
       z.object({
         at: time,
-        kind: z.enum(['success', 'start', 'fail', 'log']),
+        kind: pingKind,
         exit_code: z.number().nullable(),
         duration_ms: z.number().nullable(),
         body: z.string().describe("A run's output, or an event's metadata"),
@@ -156,6 +166,20 @@ export const pulseOperations = {
     input: which,
     output: pulseDetail,
   }),
+  'pulses.ping': operation({
+    summary: 'Tell a check that its job started, succeeded or failed',
+    role: 'editor',
+    input: z.strictObject({
+      name: checkName,
+      integration: name.optional(),
+      kind: pingKind.default('success'),
+      run: z.guid().optional().describe('Pairs a start with its end'),
+      exit_code: z.int().min(0).max(255).optional(),
+      body: z.string().max(PING_BODY_KEPT).optional(),
+      create: z.boolean().default(false).describe('Make the check if there is none, due daily with an hour of grace'),
+    }),
+    output: z.object({ integration: z.string(), name: z.string(), created: z.boolean() }),
+  }),
   'pulses.pause': operation({
     summary: 'Stop watching a pulse until it is next heard from, and end its alert',
     role: 'editor',
@@ -168,4 +192,20 @@ export const pulseOperations = {
     input: which,
     output: pulse.pick({ id: true, integration: true, name: true }),
   }),
+};
+
+const named = { integration: z.string(), name: z.string() };
+
+export const pulseEvents = {
+  down: eventType('pulse.down', { ...named, reason: z.string() }, ({ name, reason }) => `${name} ${reason}`),
+  up: eventType(
+    'pulse.up',
+    { ...named, downtime: z.number() },
+    ({ name, downtime }) => `${name} is back after ${formatDuration(downtime)}`,
+  ),
+  unwatched: eventType(
+    'pulse.unwatched',
+    { ...named, why: z.string() },
+    ({ name, why }, actor) => `${name} ${why} by ${actor}`,
+  ),
 };

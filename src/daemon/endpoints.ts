@@ -1,3 +1,5 @@
+import { heartbeatEndpoint } from '../inbound/heartbeat.ts';
+import { heronEndpoints } from '../inbound/heron-api.ts';
 import { senders } from '../inbound/senders.ts';
 import { calendarFeed } from './calendar-feeds.ts';
 import type { DaemonEndpoint } from './endpoint.ts';
@@ -8,5 +10,7 @@ export const endpoints: readonly DaemonEndpoint[] = [
   ...nativeEndpoints,
   // These check a key or a signed link.
   ...senders.flatMap((sender) => sender.endpoints),
+  heartbeatEndpoint(senders),
+  ...heronEndpoints,
   calendarFeed,
 ];

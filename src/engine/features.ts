@@ -5,6 +5,7 @@ import { escalation } from './escalation/index.ts';
 import { fleet } from './fleet/index.ts';
 import type { Feature } from './kernel.ts';
 import { people } from './people/index.ts';
+import { pulses } from './pulses/index.ts';
 import { schedules } from './schedules/index.ts';
 
 /** Reactions run, and `export` lists config kinds, in this order. */
@@ -17,4 +18,5 @@ export const features: readonly Feature[] = [
   alerts,
   // Each feature below builds on those above.
   fleet,
+  pulses,
 ];

@@ -16,6 +16,8 @@ export interface Finding {
   grouping?: string;
   link?: string;
   chain?: string;
+  /** Not in the sender's form, so the templates written for that form leave it alone. */
+  verbatim?: boolean;
 }
 
 /** Takes tocsin's alerts about itself. It always exists; give it routes by applying one of this name and type. */
@@ -23,9 +25,9 @@ export const OWN_INTEGRATION = 'tocsin';
 const BUILT_IN: Integration = { name: OWN_INTEGRATION, type: 'tocsin' };
 
 function read(payload: unknown): Signal {
-  const { key, status, title, message, severity, labels, grouping = key, link, chain } = payload as Finding;
+  const { key, status, title, message, severity, labels, grouping = key, link, chain, verbatim } = payload as Finding;
   const alert = { fingerprint: key, status, severity, labels, annotations: { summary: title }, link };
-  return { grouping, title, message, link, chain, alerts: [alert] };
+  return { grouping, title, message, link, chain, verbatim, alerts: [alert] };
 }
 
 export const findingFormat: SenderFormat = { type: BUILT_IN.type, read };

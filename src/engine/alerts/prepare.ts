@@ -89,6 +89,10 @@ export class Prepared {
     };
   }
 
+  private get templates(): Templates | undefined {
+    return this.arrival.signal.verbatim ? undefined : this.integration.templates;
+  }
+
   /** A matcher on `severity` holds for the sender's own word and for ours. */
   private labelSets(): Labels[] {
     if (!this.integration.routes) return [];
@@ -102,7 +106,7 @@ export class Prepared {
   private templatedStatus(): Alert['status'] | undefined {
     const errors = this.errors.length;
     const printed = this.render('resolve');
-    if (this.integration.templates?.resolve === undefined || this.errors.length > errors) return undefined;
+    if (this.templates?.resolve === undefined || this.errors.length > errors) return undefined;
     if (printsTrue(printed ?? '')) return 'resolved';
     // "Not resolved" is about the signal as a whole: single alerts within a firing batch still recover.
     return this.arrival.signal.alerts.some(({ status }) => status === 'firing') ? undefined : 'firing';
@@ -119,7 +123,7 @@ export class Prepared {
 
   /** Undefined when there is no such template, or it printed nothing, or it failed. */
   private render(name: keyof Templates, more?: object): string | undefined {
-    const source = this.integration.templates?.[name];
+    const source = this.templates?.[name];
     if (source === undefined) return undefined;
     const variables = {
       payload: this.arrival.payload,

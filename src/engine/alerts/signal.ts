@@ -36,6 +36,8 @@ export interface Signal {
   acknowledges?: boolean;
   /** Aimed straight at a chain, past the routes. */
   chain?: string;
+  /** Not in the sender's form, so the templates written for that form leave it alone. */
+  verbatim?: boolean;
 }
 
 /** An integration type, as far as the engine needs to know it. */

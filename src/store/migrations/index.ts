@@ -1,6 +1,7 @@
 import { core } from './core.ts';
 import { fleet } from './fleet.ts';
 import { paging } from './paging.ts';
+import { pulses } from './pulses.ts';
 import { schedules } from './schedules.ts';
 
 /** In the order they run. A released migration is never edited: add another. */
@@ -9,4 +10,5 @@ export const migrations: Record<string, string> = {
   '002-paging': paging,
   '003-schedules': schedules,
   '004-fleet': fleet,
+  '005-pulses': pulses,
 };
