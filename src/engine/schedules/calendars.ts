@@ -8,7 +8,6 @@ import { decodeText, plainLine, shorten } from '../../contract/text.ts';
 import type { Tables } from '../../store/tables.ts';
 import { digest } from '../ids.ts';
 import type { Change, Engine, Errand, View } from '../kernel.ts';
-import type { Calendar } from './ical/events.ts';
 import { rosterChanged, scheduleId, scheduleNames } from './roster.ts';
 
 declare module '../kernel.ts' {
@@ -28,23 +27,24 @@ interface Which {
   slot: CalendarSlot;
 }
 
-type Reading = { text: string; calendar: Calendar; error?: undefined } | { error: string };
+/** A calendar's text, or why there is none that can be used. */
+type Reading = { text: string; error?: undefined } | { error: string };
 
-export async function fetchAndRead(
+/** Text whose digest is `known` has been read before, and is not read again. */
+export async function fetchAndCheck(
   engine: Engine,
   source: CalendarConfig,
-  zone: string | undefined,
-  signal?: AbortSignal,
+  { zone, known, signal }: { zone?: string; known?: string; signal?: AbortSignal },
 ): Promise<Reading> {
   try {
     const bytes = await engine.parts.fetchCalendar?.(source, signal);
     if (!bytes) return { error: 'calendars are not fetched here' };
     const text = decodeText(bytes);
-    const calendar = (await import('./ical/read.ts')).readCalendar(text, zone);
+    if (contentDigest(text) === known) return { text };
     // A rule that cannot be followed must show now, and not when someone is to be paged.
     const now = engine.store.clock.now();
-    calendar.events({ start: now, end: now + 30 * DAY });
-    return { text, calendar };
+    (await import('./ical/read.ts')).readCalendar(text, zone).events({ start: now, end: now + 30 * DAY });
+    return { text };
   } catch (error) {
     return { error: shorten(plainLine(messageOf(error)), 300) };
   }
@@ -56,17 +56,25 @@ function contentDigest(text: string): string {
   return digest(parts.sort().join('\n'));
 }
 
-/** Makes `body` the copy in force, unless it says what the last one did. */
-export async function keepCopy(change: Change, schedule: string, slot: CalendarSlot, body: string): Promise<void> {
-  const { db, now } = change;
-  const schedule_id = scheduleId(change.config, schedule);
-  const earlier = await db
+/** Newest first. */
+function copiesOf(
+  { db }: View,
+  { schedule_id, slot }: Which,
+): Promise<{ id: number; digest: string; fetched_at: number }[]> {
+  return db
     .selectFrom('calendar_copies')
     .select(['id', 'digest', 'fetched_at'])
     .where('schedule_id', '=', schedule_id)
     .where('slot', '=', slot)
     .orderBy('id', 'desc')
     .execute();
+}
+
+/** Makes `body` the copy in force, unless it says what the last one did. */
+export async function keepCopy(change: Change, schedule: string, slot: CalendarSlot, body: string): Promise<void> {
+  const { db, now } = change;
+  const schedule_id = scheduleId(change.config, schedule);
+  const earlier = await copiesOf(change, { schedule_id, slot });
   const content = contentDigest(body);
   if (earlier[0]?.digest === content) return;
   const id = change.count('calendar_copy');
@@ -90,8 +98,10 @@ export async function refresh(
   which: Which,
   signal?: AbortSignal,
 ): Promise<(change: Change) => Promise<number | undefined>> {
-  const [, asked, zone] = configured(await engine.view(), which);
-  const reading = asked && (await fetchAndRead(engine, asked, zone, signal));
+  const view = await engine.view();
+  const [, asked, zone] = configured(view, which);
+  const [copy] = await copiesOf(view, which);
+  const reading = asked && (await fetchAndCheck(engine, asked, { zone, known: copy?.digest, signal }));
   return async (change) => {
     const [schedule, source] = configured(change, which);
     if (!reading || !source || schedule === undefined || !isDeepStrictEqual(source, asked)) return undefined;

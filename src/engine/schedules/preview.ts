@@ -4,7 +4,7 @@ import type { Timeline } from '../../contract/schedules.ts';
 import { CALENDARS, membersOf, type ScheduleConfig } from '../../contract/schedules-config.ts';
 import { roleAllows } from '../../contract/words.ts';
 import type { Call } from '../kernel.ts';
-import { fetchAndRead } from './calendars.ts';
+import { fetchAndCheck } from './calendars.ts';
 import { findCycle, nestedNames } from './nesting.ts';
 import { OnCall } from './on-call.ts';
 import { peopleFinder } from './people.ts';
@@ -27,11 +27,11 @@ async function planOf(config: ScheduleConfig, { engine, caller }: Call): Promise
     if (!source) continue;
     // It makes the daemon read an address or a file, which otherwise takes `apply`.
     if (!roleAllows(caller.role, 'admin')) throw new Refusal('forbidden', 'Only an admin may preview a calendar.');
-    const reading = await fetchAndRead(engine, source, config.timezone);
+    const reading = await fetchAndCheck(engine, source, { zone: config.timezone });
     if (reading.error !== undefined) {
       throw new Refusal('invalid', `The ${slot.replace('_', ' ')} of ${config.name} cannot be read: ${reading.error}.`);
     }
-    calendars[slot] = reading.calendar;
+    calendars[slot] = (await import('./ical/read.ts')).readCalendar(reading.text, config.timezone);
   }
   return { config, calendars };
 }

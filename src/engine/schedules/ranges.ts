@@ -1,4 +1,4 @@
-import { DAY, millis, WEEK } from '../../contract/duration.ts';
+import { DAY, MINUTE, millis, WEEK } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
 import { HORIZON_DAYS } from '../../contract/schedules.ts';
 import { parseSpokenTime } from '../../contract/schedules-time.ts';
@@ -43,12 +43,12 @@ export function askedEnd(
   return /^\d+[dw]$/i.test(asked.for) ? clock.instant(clock.wall(start) + length) : start + length;
 }
 
-/** The range that a request asks for: by default, the week from now. */
+/** The range that a request asks for: by default, the week from this minute. */
 export function askedRange(
   asked: { from?: string; to?: string; for?: string },
   zone: string | undefined,
   now: number,
 ): Span {
-  const start = askedInstant(asked.from ?? 'now', zone, now);
+  const start = asked.from === undefined ? now - modulo(now, MINUTE) : askedInstant(asked.from, zone, now);
   return checkedSpan({ start, end: askedEnd(asked, start, zone, now) ?? start + WEEK }, zone);
 }

@@ -76,13 +76,13 @@ export async function rosterKnownAt(view: View, knownAt: number): Promise<Roster
 }
 
 /** The last copy read of each calendar, so that a new override does not have them all parsed again. */
-const parsed = new WeakMap<Engine, Map<string, { version: string; calendar: Calendar }>>();
+const parsed = new WeakMap<Engine, Map<string, { version: string; calendar?: Calendar }>>();
 
 async function calendarOf(
   { db, engine }: View,
   copy: { id: number; schedule_id: string; slot: string; digest: string },
   zone: string | undefined,
-): Promise<Calendar> {
+): Promise<Calendar | undefined> {
   const calendars = parsed.get(engine) ?? new Map();
   parsed.set(engine, calendars);
   const [key, version] = [`${copy.schedule_id} ${copy.slot}`, `${copy.digest} ${zone}`];
@@ -93,7 +93,13 @@ async function calendarOf(
       .where('id', '=', copy.id)
       .executeTakeFirstOrThrow();
     const { readCalendar } = await import('./ical/read.ts');
-    calendars.set(key, { version, calendar: readCalendar(row.body, zone) });
+    try {
+      calendars.set(key, { version, calendar: readCalendar(row.body, zone) });
+    } catch (error) {
+      // A copy that was good in another zone, or to an older release, must not stop the pages of every schedule.
+      engine.parts.log.error({ err: error, copy: copy.id }, 'a stored calendar can no longer be read');
+      calendars.set(key, { version });
+    }
   }
   return calendars.get(key).calendar;
 }

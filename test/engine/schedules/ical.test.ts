@@ -95,6 +95,11 @@ describe('reading', () => {
     [calendarText(vevent(1, 'ada', ...good, 'RRULE:FREQ=DAILY;INTERVAL=0')), 'line 8: RRULE cannot be followed'],
   ])('a bad calendar names its line (%#)', (text, message) => expect(() => events(text)).toThrow(message));
 
+  test('a calendar with too many shifts is refused', () => {
+    const hourly = Array.from({ length: 40 }, (_, uid) => vevent(uid, 'ada', ...good, 'RRULE:FREQ=HOURLY'));
+    expect(() => events(calendarText(...hourly), 'UTC', range('2024-06-01', '2024-06-02'))).toThrow('in eight weeks');
+  });
+
   test('damage anywhere gives events or an error with a line, never a crash', () => {
     const text = calendarText(
       vevent(1, 'ada', ...good, 'RRULE:FREQ=WEEKLY;BYDAY=MO,FR;INTERVAL=2', 'EXDATE;TZID="UTC":20240105T080000'),

@@ -21,7 +21,7 @@ export class Property {
   ) {}
 
   get text(): string {
-    return this.parsed().slice(3).join(',');
+    return this.parsed().slice(3).join(',').trim();
   }
 
   /** The value with its escapes and separators as written. */

@@ -6,6 +6,7 @@ import { Series, type Zones } from './series.ts';
 import { clocksOf, knownClock } from './zones.ts';
 
 const MOST_EVENTS = 50_000;
+const MOST_RULES = 5000;
 /** Occurrences are worked out a page of time at once, and kept: every page of a night asks for the same one. */
 const PAGE = 8 * WEEK;
 const MOST_PAGES = 32;
@@ -15,8 +16,9 @@ export function readCalendar(text: string, zone: string | undefined): Calendar {
   const all = readComponents(text).flatMap((calendar) => seriesIn(calendar, zone));
   const pages = new Map<number, CalendarEvent[]>();
   const page = (number: number): CalendarEvent[] => {
-    const span = { start: number * PAGE, end: (number + 1) * PAGE };
-    const events = pages.get(number) ?? all.flatMap((series) => series.events(span)).sort((a, b) => a.start - b.start);
+    const known = pages.get(number);
+    if (known) return known;
+    const events = occurrences(all, { start: number * PAGE, end: (number + 1) * PAGE });
     if (pages.size >= MOST_PAGES) pages.clear();
     pages.set(number, events);
     return events;
@@ -36,12 +38,25 @@ export function readCalendar(text: string, zone: string | undefined): Calendar {
   };
 }
 
+function occurrences(all: readonly Series[], span: Span): CalendarEvent[] {
+  const events: CalendarEvent[] = [];
+  for (const series of all) {
+    for (const event of series.events(span)) events.push(event);
+    if (events.length > MOST_EVENTS) {
+      throw new CalendarError(series.line, `a calendar may have at most ${MOST_EVENTS} shifts in eight weeks`);
+    }
+  }
+  return events.sort((a, b) => a.start - b.start);
+}
+
 function seriesIn(calendar: Component, zone: string | undefined): Series[] {
   const declared = knownClock(calendar.first('X-WR-TIMEZONE')?.raw ?? '');
   const zones: Zones = { declared, local: declared ?? wallClock(zone), named: clocksOf(calendar) };
   const events = calendar.children.filter((child) => child.name === 'VEVENT');
   const excess = events[MOST_EVENTS];
   if (excess) throw new CalendarError(excess.line, `a calendar may hold at most ${MOST_EVENTS} events`);
+  const rule = events.flatMap((event) => event.all('RRULE'))[MOST_RULES];
+  if (rule) throw new CalendarError(rule.line, `a calendar may hold at most ${MOST_RULES} repeating events`);
 
   // Of two versions of one event the higher SEQUENCE stands, or else the later in the file.
   const versions = new Map<string, Series>();

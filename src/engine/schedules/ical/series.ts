@@ -49,6 +49,7 @@ const midnight = (wall: number): number => wall - modulo(wall, DAY);
 
 /** One VEVENT and all its repeats. */
 export class Series {
+  readonly line: number;
   readonly uid: string;
   readonly sequence: number;
   readonly cancelled: boolean;
@@ -64,6 +65,7 @@ export class Series {
 
   constructor(event: Component, zones: Zones) {
     const text = (name: string): string => event.first(name)?.text.slice(0, 1000) ?? '';
+    this.line = event.line;
     this.uid = text('UID') || `line-${event.line}`;
     this.sequence = Number(event.first('SEQUENCE')?.raw) || 0;
     this.cancelled = event.first('STATUS')?.raw.toUpperCase() === 'CANCELLED';
