@@ -4,6 +4,14 @@ import { readText } from './files.ts';
 
 const VARIABLE = /\$(\$?)\{([A-Za-z_]\w*)(?::-([^}]*))?\}/g;
 
+/** Undoes what pasting from a web page or a chat does: a code fence, and no-break spaces in the syntax. */
+function asTyped(text: string): string {
+  return text
+    .replace(/\r\n?/g, '\n')
+    .replace(/^```\w*(\n.*\n)```\s*$/s, '$1')
+    .replace(/^[ \u00a0-]*(?:[\w.-]+:\u00a0)?/gm, (start) => start.replaceAll('\u00a0', ' '));
+}
+
 /** A YAML or JSON file that can say on which line a value stands. */
 export class YamlFile {
   private readonly lines = new LineCounter();
@@ -17,7 +25,7 @@ export class YamlFile {
     readonly name: string,
     text: string,
   ) {
-    this.document = parseDocument(text.replace(/\r\n?/g, '\n'), {
+    this.document = parseDocument(asTyped(text), {
       lineCounter: this.lines,
       merge: true,
       prettyErrors: false,

@@ -1,6 +1,11 @@
 import { distance } from 'fastest-levenshtein';
 
-const simplified = (word: string): string => word.toLowerCase().replace(/[-_ ]/g, '');
+const simplified = (word: string): string => word.normalize('NFKC').toLowerCase().replace(/[-_ ]/g, '');
+
+/** Alike but for case and separators. */
+export function sameWord(one: string, other: string): boolean {
+  return one !== '' && simplified(one) === simplified(other);
+}
 
 /** ` (did you mean "ada"?)`, else the choices when they are few, else nothing. */
 export function didYouMean(wrong: string, choices: Iterable<string>): string {

@@ -9,6 +9,7 @@ import { Config, type Resource, singular } from './config.ts';
 import { kindNamed } from './kinds.ts';
 import { type Mark, marksIn } from './marks.ts';
 import { withStoredSecrets } from './secrets.ts';
+import { mendSpelling } from './spelling.ts';
 
 /** Sets one resource; with no `value`, deletes it. */
 export interface Edit {
@@ -69,14 +70,17 @@ class Planner {
       return;
     }
     const { schema, complete } = kindNamed(kinds, kind);
-    const parsed = parseWithProblems(schema, withStoredSecrets(schema, given, before?.value));
+    const spelled = structuredClone(given);
+    for (const mended of mendSpelling(schema, spelled))
+      this.warnings.push({ ...mended, path: [...path, ...mended.path] });
+    const parsed = parseWithProblems(schema, withStoredSecrets(schema, spelled, before?.value));
     const newName = (parsed.value as { name?: string } | undefined)?.name ?? name;
     if (newName && (this.named.has(`${kind}/${newName}`) || (newName !== name && current.resource(kind, newName)))) {
       this.errors.push({ path: [...path, 'name'], message: `there is already a ${singular(kind)} "${newName}"` });
     }
     this.named.add(`${kind}/${newName}`);
     if (parsed.problems) {
-      this.reportUnreadable(parsed.problems, [...marksIn(schema, given)], path);
+      this.reportUnreadable(parsed.problems, [...marksIn(schema, spelled)], path);
       return;
     }
     const value = JSON.parse(JSON.stringify(complete ? complete(parsed.value, before?.value) : parsed.value));

@@ -44,6 +44,13 @@ test('a key is generated once, and an integration left with no chain warns', asy
   expect(await t.apply(document)).toMatchObject({ changes: [] });
 });
 
+test('keys and fixed words in another case or with another separator are read, with a warning', async () => {
+  const t = await startTocsin({});
+  const { warnings } = await t.apply({ integrations: [{ name: 'i', type: 'Formatted-Webhook', ackTimeout: '1h' }] });
+  expect(await stored(t, 'integrations', 'i')).toMatchObject({ type: 'formatted_webhook', ack_timeout: '1h' });
+  expect(warnings).toContainEqual({ path: ['integrations', 0, 'ackTimeout'], message: 'read as "ack_timeout"' });
+});
+
 describe('a mistake refuses the whole document', () => {
   const withStep = (step) => ({ chains: [{ name: 'c', steps: [step] }] });
   const withSettings = (settings) => ({ integrations: [{ name: 'i', type: 'webhook', ...settings }] });
