@@ -38,7 +38,8 @@ const heron = delays(runs, 'Heron');
 for (const rule of ['normal', 'high']) {
   const ours = delays(runs, rule);
   const ratios = ours.map((delay, index) => (delay === heron[index] ? 1 : delay / heron[index]));
-  report(`${rule}: false alerts`, falseAlerts(runs, rule) / falseAlerts(runs, 'Heron'), "x Heron's", { atMost: 0.1 });
+  const share = (100 * falseAlerts(runs, rule)) / falseAlerts(runs, 'Heron');
+  report(`${rule}: false alerts`, share, "% of Heron's", { atMost: 10 });
   report(`${rule}: delay, median of the ratios outage by outage`, median(ratios), "x Heron's", { atMost: 1 });
   report(`${rule}: delay, ratio of the medians of all outages`, median(ours) / median(heron), "x Heron's", {
     atMost: 1,
