@@ -10,6 +10,7 @@ const actions = (): ReturnType<Topic['load']> => import('./commands/actions.ts')
 const config = (): ReturnType<Topic['load']> => import('./commands/config.ts');
 const fleet = (): ReturnType<Topic['load']> => import('./commands/fleet.ts');
 const cover = (): ReturnType<Topic['load']> => import('./commands/cover.ts');
+const store = (): ReturnType<Topic['load']> => import('./commands/store.ts');
 const login = (): ReturnType<Topic['load']> => import('./commands/login.ts');
 
 /** Every first word, in the order that help lists them. */
@@ -60,6 +61,9 @@ export const topics: Record<string, Topic> = {
   login: { section: SET_UP, load: login },
   logout: { section: SET_UP, load: login },
   whoami: { section: SET_UP, load: login },
+  backup: { section: SET_UP, load: store },
+  restore: { section: SET_UP, load: store },
+  store: { section: SET_UP, summary: 'Find the store, or move it to PostgreSQL', load: store },
 
   validate: { section: TOOLS, load: () => import('./commands/validate.ts') },
   eval: { section: TOOLS, load: () => import('./commands/eval.ts') },

@@ -1,11 +1,9 @@
 import type { RequestListener } from 'node:http';
-import { join } from 'node:path';
-import { messageOf, Refusal } from '../contract/errors.ts';
-import { homeFiles } from '../contract/paths.ts';
 import { editConfig } from '../engine/config/apply.ts';
 import { RunningEngine } from '../engine/engine.ts';
 import { type Engine, type Parts, TOCSIN } from '../engine/kernel.ts';
 import { type Clock, systemClock } from '../store/clock.ts';
+import { storeLocation } from '../store/open.ts';
 import { Store } from '../store/store.ts';
 import { createApp } from './app.ts';
 import { Auth } from './auth.ts';
@@ -38,22 +36,6 @@ export interface Daemon {
 
 const PATIENCE_MS = 8000;
 
-async function openStore({ home, database, clock = systemClock }: DaemonOptions): Promise<Store> {
-  const location = database?.replace(/^sqlite:(\/\/)?/, '') ?? join(home, homeFiles.store);
-  if (/^(?!postgres(ql)?:)\w+:\/\//.test(location)) {
-    throw new Refusal('invalid', '--database takes a postgres:// address or the path of a SQLite file.');
-  }
-  try {
-    return await Store.open(location, clock);
-  } catch (error) {
-    if (error instanceof Refusal) throw error;
-    throw new Refusal(
-      'failed',
-      `Cannot open the store at ${location.replace(/\/\/.*@|\?.*/g, '//')}: ${messageOf(error)}.`,
-    );
-  }
-}
-
 function welcomeOwner(engine: Engine, name: string): Promise<void> {
   return engine.change(TOCSIN, async (change) => {
     if (change.config.version === 0)
@@ -72,7 +54,7 @@ export async function startDaemon(options: DaemonOptions): Promise<Daemon> {
     return stopping;
   };
   try {
-    const store = await openStore(options);
+    const store = await Store.open(storeLocation(options.home, options.database), options.clock ?? systemClock);
     undo.push(() => store.close());
 
     // The port is taken first, since the engine needs its address; a request that comes this early is told to retry.

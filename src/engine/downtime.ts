@@ -29,11 +29,33 @@ export const PAUSE_MS = 4 * BEAT_MS;
 export function beat(engine: Engine, tolerance: number): Promise<void> {
   return engine.change(TOCSIN, async (change: Change) => {
     const last = change.counters.alive_at;
-    change.count('alive_at', change.now - (last ?? 0));
+    // Only ever forward, or daemons whose clocks differ would each see the other's beat as a gap.
+    change.count('alive_at', Math.max(0, change.now - (last ?? 0)));
     if (last === undefined || change.now - last <= tolerance) return;
     await change.put('outages', [{ from_at: last, to_at: change.now }], ['to_at']);
     change.count('resumed_at', change.now - (change.counters.resumed_at ?? 0));
     change.emit(daemonResumed, { from: last, to: change.now });
+  });
+}
+
+export const clockSetBack = eventType(
+  'daemon.clock_set_back',
+  { by: z.number() },
+  ({ by }) => `the clock was set back by ${formatDuration(by)}; waits and sends keep their distance`,
+);
+
+/** Without this, a clock set back an hour would hold every page for an hour. */
+export function followClockBack(engine: Engine, by: number): Promise<void> {
+  const jobs = engine.features.flatMap((feature) => feature.jobs ?? []);
+  const kinds = jobs.filter((job) => !('due' in job) || job.elapsed).map(({ kind }) => kind);
+  return engine.change(TOCSIN, async (change) => {
+    await change.db
+      .updateTable('jobs')
+      .set((job) => ({ due_at: job('due_at', '-', by), ready_at: job('ready_at', '-', by) }))
+      .where('kind', 'in', kinds)
+      .execute();
+    change.count('alive_at', -by);
+    change.emit(clockSetBack, { by });
   });
 }
 

@@ -9,7 +9,7 @@ import type { Transaction } from '../store/transaction.ts';
 import { OpenChange } from './change.ts';
 import { configKinds } from './config/kinds.ts';
 import { ConfigCache } from './config/versions.ts';
-import { BEAT_MS, beat, PAUSE_MS } from './downtime.ts';
+import { BEAT_MS, beat, followClockBack, PAUSE_MS } from './downtime.ts';
 import { features } from './features.ts';
 import { JobRunner } from './jobs.ts';
 import {
@@ -38,6 +38,8 @@ export class RunningEngine implements Engine {
   private readonly batches = new WeakMap<object, BatchWork<never, unknown>>();
   private readonly stops: (() => Promise<void> | void)[] = [];
   private beatAt = 0;
+  /** The clock's reading less the process's age, which changes only when the clock is set. */
+  private clockOffset = Number.NEGATIVE_INFINITY;
 
   constructor(
     readonly store: Store,
@@ -131,7 +133,15 @@ export class RunningEngine implements Engine {
   /** Comes before jobs run, so that a deadline met after a pause already knows of the pause. */
   private async beatIfDue(): Promise<void> {
     const { clock } = this.store;
-    if (clock instanceof VirtualClock || Math.abs(clock.now() - this.beatAt) < BEAT_MS) return;
+    if (clock instanceof VirtualClock) return;
+    const offset = clock.now() - performance.now();
+    const setBack = Math.round(this.clockOffset - offset);
+    this.clockOffset = offset;
+    if (setBack > BEAT_MS / 5) {
+      await followClockBack(this, setBack);
+      this.jobs.wake();
+    }
+    if (Math.abs(clock.now() - this.beatAt) < BEAT_MS) return;
     await beat(this, PAUSE_MS);
     this.beatAt = clock.now();
   }

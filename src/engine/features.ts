@@ -6,6 +6,7 @@ import { fleet } from './fleet/index.ts';
 import type { Feature } from './kernel.ts';
 import { people } from './people/index.ts';
 import { pulses } from './pulses/index.ts';
+import { retention } from './retention/index.ts';
 import { schedules } from './schedules/index.ts';
 
 /** Reactions run, and `export` lists config kinds, in this order. */
@@ -19,4 +20,5 @@ export const features: readonly Feature[] = [
   // Each feature below builds on those above.
   fleet,
   pulses,
+  retention,
 ];

@@ -90,7 +90,7 @@ export class JobRunner {
     return this.wakeAt;
   }
 
-  private wake(): void {
+  wake(): void {
     this.lookAgain = true;
     if (this.unsubscribe) this.looping ??= this.loop();
   }

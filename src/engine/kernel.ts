@@ -100,6 +100,8 @@ export interface Change extends View, Pick<Transaction, 'put' | 'count'> {
 /** A job that only changes the store, so it happens exactly once. Those due together come in one call. */
 export interface Deadline<Data = never> {
   kind: string;
+  /** It ends a wait, not a time of day, so it keeps its distance when the clock is set back. */
+  elapsed?: boolean;
   due(change: Change, jobs: Data[]): Promise<void>;
 }
 
@@ -200,6 +202,10 @@ export interface Feature {
   reactions?: Reaction[];
   /** Fills in its own fields of groups about to be shown. */
   annotate?(view: View, groups: Group[]): Promise<void>;
+  /** Deletes up to `limit` of its records that ended before `before`, and gives how many it found. */
+  trim?(change: Change, before: number, limit: number): Promise<number>;
+  /** Events whose subject starts with this outlive the retention period. */
+  keepsTimelines?: string;
   /** Runs when a daemon starts, and not in replay. May give a way to stop what it started. */
   start?(engine: Engine): Promise<(() => Promise<void>) | void>;
 }

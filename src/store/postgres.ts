@@ -1,6 +1,6 @@
 import { type BinaryOperationNode, Kysely, PostgresDialect, PostgresQueryCompiler, sql } from 'kysely';
 import pg from 'pg';
-import type { Database } from './database.ts';
+import { type Database, SCAN_ROWS } from './database.ts';
 import type { Tables } from './tables.ts';
 import { boundList, storable } from './values.ts';
 
@@ -71,6 +71,24 @@ export function openPostgres(url: string): Database {
         await sql`notify ${sql.raw(CHANNEL)}`.execute(db);
         return result;
       }),
+    scan: (take) =>
+      reader
+        .transaction()
+        .setIsolationLevel('repeatable read')
+        .execute(async (db) => {
+          const tables = sql<{
+            name: string;
+          }>`select tablename as name from pg_tables where schemaname = current_schema()`;
+          for (const { name } of (await tables.execute(db)).rows) {
+            await sql`declare scan no scroll cursor for select * from ${sql.id(name)}`.execute(db);
+            for (let count = SCAN_ROWS; count === SCAN_ROWS; ) {
+              const { rows } = await sql<object>`fetch ${sql.lit(SCAN_ROWS)} from scan`.execute(db);
+              count = rows.length;
+              await take(name, rows);
+            }
+            await sql`close scan`.execute(db);
+          }
+        }),
     watch(callback) {
       listen(callback);
       // Covers whatever was committed while the listening connection was down.

@@ -10,7 +10,7 @@ import {
   SqliteIntrospector,
   SqliteQueryCompiler,
 } from 'kysely';
-import type { Database } from './database.ts';
+import { type Database, SCAN_ROWS } from './database.ts';
 import type { Db, Tables } from './tables.ts';
 import { boundList } from './values.ts';
 
@@ -102,6 +102,23 @@ export function openSqlite(path: string): Database {
         return result;
       } finally {
         if (writing.inTransaction) writing.exec('rollback');
+      }
+    },
+    async scan(take) {
+      reading.exec('begin');
+      try {
+        const tables = reading.prepare(
+          "select name from sqlite_master where type = 'table' and name not like 'sqlite_%'",
+        );
+        for (const table of tables.pluck().all() as string[]) {
+          const rows: object[] = [];
+          for (const row of reading.prepare(`select * from "${table}"`).iterate()) {
+            if (rows.push(row as object) === SCAN_ROWS) await take(table, rows.splice(0));
+          }
+          await take(table, rows);
+        }
+      } finally {
+        reading.exec('rollback');
       }
     },
     watch() {},

@@ -4,7 +4,7 @@ import { messageOf, Refusal } from '../contract/errors.ts';
 import type { Clock } from './clock.ts';
 import type { Database } from './database.ts';
 import { migrate } from './migrate.ts';
-import { openSqlite } from './sqlite.ts';
+import { cannotOpen, openDatabase } from './open.ts';
 import type { Db } from './tables.ts';
 import { type Counters, Transaction } from './transaction.ts';
 
@@ -42,16 +42,14 @@ export class Store {
 
   /** `location` is a SQLite file, `:memory:` or a `postgres://` URL. */
   static async open(location: string, clock: Clock): Promise<Store> {
-    const database = /^postgres(ql)?:\/\//.test(location)
-      ? (await import('./postgres.ts')).openPostgres(location)
-      : openSqlite(location);
+    const database = await openDatabase(location);
     const store = new Store(database, clock);
     try {
-      await migrate(database, clock.now());
+      await database.transact((db) => migrate(db, database.dialect, clock.now()));
       await store.refresh();
     } catch (error) {
       await database.close();
-      throw error;
+      throw cannotOpen(location, error);
     }
     // A failed look is made again at the next notice or poll.
     database.watch(() => store.refresh().catch(() => {}));

@@ -46,6 +46,7 @@ export async function startTocsin(config = { integrations: [scripts] }, { at = '
 
   const t = {
     home,
+    database: options.database,
     clock,
     client,
     /** Empty it in a test that means to cause one. */

@@ -5,11 +5,13 @@ import { integrationHandlers, integrationKind, rowsFollowRename } from './integr
 import { listGroups } from './listing.ts';
 import { groupCounts, groupDetail } from './present.ts';
 import { quiet, timersFollowState, wake } from './timers.ts';
+import { trimGroups } from './trim.ts';
 
 export const alerts: Feature = {
   kinds: (parts) => [integrationKind(parts)],
   jobs: [wake, quiet],
   reactions: [timersFollowState, attachedGroupsFollow, rowsFollowRename],
+  trim: trimGroups,
   handlers: {
     ...actionHandlers,
     ...integrationHandlers,
