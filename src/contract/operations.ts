@@ -1,5 +1,7 @@
 import type { z } from 'zod';
 import { configOperations } from './config.ts';
+import { deliveryOperations } from './deliveries.ts';
+import { escalationOperations } from './escalation.ts';
 import { fleetOperations } from './fleet.ts';
 import { groupOperations } from './groups.ts';
 import { integrationOperations } from './integrations.ts';
@@ -10,6 +12,8 @@ import { scheduleOperations } from './schedules.ts';
 /** The native API. Routes, client methods and schemas follow from this list. */
 export const operations = {
   ...configOperations,
+  ...deliveryOperations,
+  ...escalationOperations,
   ...fleetOperations,
   ...groupOperations,
   ...integrationOperations,

@@ -1,4 +1,5 @@
 import type { Integration } from '../../contract/integrations.ts';
+import type { Target } from '../../contract/targets.ts';
 import type { Labels, Severity } from '../../contract/words.ts';
 import type { Config } from '../config/config.ts';
 import type { Arrival, SenderFormat, Signal } from './signal.ts';
@@ -16,6 +17,8 @@ export interface Finding {
   grouping?: string;
   link?: string;
   chain?: string;
+  targets?: Target[];
+  important?: boolean;
   /** Not in the sender's form, so the templates written for that form leave it alone. */
   verbatim?: boolean;
 }

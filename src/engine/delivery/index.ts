@@ -1,8 +1,12 @@
 import { type Destination, destinationConfig } from '../../contract/deliveries.ts';
 import { byType } from '../config/kinds.ts';
 import type { ConfigKind, Feature, Parts } from '../kernel.ts';
+import { releaseBundles } from './bundles.ts';
+import { deliveriesFollowConfig, reportHealth, watchHealth } from './health.ts';
+import { listingHandlers } from './listing.ts';
 import { tellOfChanges } from './outbox.ts';
 import { sendDelivery } from './send.ts';
+import { trialHandlers } from './trial.ts';
 
 function destinationKind({ services }: Parts): ConfigKind<Destination> {
   return {
@@ -15,6 +19,7 @@ function destinationKind({ services }: Parts): ConfigKind<Destination> {
 
 export const delivery: Feature = {
   kinds: (parts) => [destinationKind(parts)],
-  jobs: [sendDelivery],
-  reactions: [tellOfChanges],
+  handlers: { ...listingHandlers, ...trialHandlers },
+  jobs: [sendDelivery, releaseBundles, reportHealth],
+  reactions: [tellOfChanges, watchHealth, deliveriesFollowConfig],
 };

@@ -4,8 +4,10 @@ import { groupOf } from '../alerts/present.ts';
 import { stateEvents } from '../alerts/states.ts';
 import type { GroupRow } from '../alerts/tables.ts';
 import { newId } from '../ids.ts';
-import { type Change, on, type Unit } from '../kernel.ts';
-import { sendDelivery, serviceOf } from './send.ts';
+import { type Change, on, type Unit, type View } from '../kernel.ts';
+import { isBundled, pace } from './bundles.ts';
+import { serviceOf } from './channels.ts';
+import { post } from './send.ts';
 import type { Message, Notice, Page, Recipient } from './service.ts';
 import { type DeliveryRow, laneOf } from './tables.ts';
 
@@ -16,49 +18,55 @@ export class Outbox implements Unit {
   constructor(private readonly change: Change) {}
 
   /** Tells a destination, or a person through it, of a group as it is now. Gives the delivery's id. */
-  page(destination: string, group: GroupRow, to?: Recipient): number {
-    const page: Page = { ...this.envelope(to), news: group.state, group: groupOf(this.change, group) };
-    return this.queue(destination, page, group.number);
+  page(destination: string, group: GroupRow, to?: Recipient, request?: string): number {
+    const news = request ? 'firing' : group.state;
+    const page: Page = { ...envelope(this.change, to), news, group: groupOf(this.change, group), request };
+    return this.queue(destination, page);
   }
 
-  notice(destination: string, content: Pick<Notice, 'title' | 'text'>, to?: Recipient): number {
-    return this.queue(destination, { ...this.envelope(to), news: 'notice', ...content }, null);
+  notice(destination: string, { title, text }: Pick<Notice, 'title' | 'text'>, to?: Recipient): number {
+    return this.queue(destination, { ...envelope(this.change, to), news: 'notice', title, text });
   }
 
-  flush(): Promise<void> {
-    return this.change.put('deliveries', this.rows.splice(0));
+  async flush(): Promise<void> {
+    const rows = this.rows.splice(0);
+    for (const row of rows) if (!isBundled(row)) post(this.change, [row]);
+    await pace(this.change, rows.filter(isBundled));
+    await this.change.put('deliveries', rows);
   }
 
-  private envelope(to: Recipient | undefined): Pick<Message, 'id' | 'at' | 'to'> {
-    return { id: `msg_${newId()}${newId()}`, at: iso(this.change.now), to };
-  }
-
-  private queue(destination: string, message: Message, group_number: number | null): number {
-    const { change } = this;
-    const row: DeliveryRow = {
-      id: change.count('delivery'),
-      key: message.id,
-      group_number,
-      destination,
-      person: message.to?.name ?? null,
-      channel: message.to?.channel ?? null,
-      news: message.news,
-      status: 'queued',
-      attempts: 0,
-      error: null,
-      receipt: null,
-      page: JSON.stringify(message),
-      created_at: change.now,
-      updated_at: change.now,
-    };
+  private queue(destination: string, message: Message): number {
+    const row = deliveryOf(this.change, destination, message);
     this.rows.push(row);
-    const lane = group_number === null ? undefined : laneOf(row);
-    change.dispatch(sendDelivery, row.id, { pool: destination, lane, key: `delivery ${row.id}` });
     return row.id;
   }
 }
 
-/** Whoever was told of a group is told of its end, and nobody is woken for a group that someone already has. */
+export function envelope({ now }: View, to: Recipient | undefined): Pick<Message, 'id' | 'at' | 'to'> {
+  return { id: `msg_${newId()}${newId()}`, at: iso(now), to };
+}
+
+export function deliveryOf(change: Change, destination: string, message: Message): DeliveryRow {
+  return {
+    id: change.count('delivery'),
+    key: message.id,
+    group_number: message.news === 'notice' ? null : message.group.number,
+    destination,
+    person: message.to?.name ?? null,
+    channel: message.to?.channel ?? null,
+    news: message.news,
+    status: 'queued',
+    held_for: null,
+    attempts: 0,
+    error: null,
+    receipt: null,
+    page: JSON.stringify(message),
+    created_at: change.now,
+    updated_at: change.now,
+  };
+}
+
+/** Whoever was told of a group is told of its end, and of the states between that their service follows. */
 export const tellOfChanges = on(stateEvents, async (change, events) => {
   const groups = await change.unit(GroupSet).load(events.map((event) => event.group));
   const calm = new Map(groups.filter(({ state }) => state !== 'firing').map((group) => [group.number, group]));

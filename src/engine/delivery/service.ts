@@ -1,12 +1,11 @@
 import type { z } from 'zod';
 import type { Destination } from '../../contract/deliveries.ts';
 import type { Group } from '../../contract/groups.ts';
+import type { Channel } from '../../contract/personal-rules.ts';
 import type { State } from '../../contract/words.ts';
 import type { Checking, Engine } from '../kernel.ts';
 
-/** The ways to reach one person, as personal rules name them. */
-export const CHANNELS = ['email', 'sms', 'call', 'ntfy', 'pushover', 'telegram', 'slack', 'webhook'] as const;
-export type Channel = (typeof CHANNELS)[number];
+export type { Channel };
 
 export interface Recipient {
   name: string;
@@ -35,6 +34,8 @@ export interface Page extends Addressed {
   group: Group;
   /** In a storm, the further groups that this one text or call stands for. */
   bundled?: Group[];
+  /** Someone added this person as a responder, in words such as "ada asks you to join". The group may be taken. */
+  request?: string;
   /** From the last message about this group that reached this recipient. */
   receipt?: Receipt;
 }

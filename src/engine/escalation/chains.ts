@@ -1,6 +1,8 @@
 import { z } from 'zod';
-import { name, partId } from '../../contract/fields.ts';
-import { stepTypes } from './steps/index.ts';
+import { name, nameOf, partId } from '../../contract/fields.ts';
+import type { ConfigKind } from '../kernel.ts';
+import type { Step } from './progress.ts';
+import { stepTypes, typeOf } from './steps/index.ts';
 
 const keys = stepTypes.map(({ key }) => key);
 
@@ -11,11 +13,12 @@ const step = z
     when: ({ issues }) => issues.length === 0,
   });
 
-export const chainConfig = z.strictObject({ name, steps: z.array(step).max(100) });
+export const chainConfig = z.strictObject({ name, team: nameOf('teams').optional(), steps: z.array(step).max(100) });
 
 export interface Chain {
   name: string;
-  steps: Record<string, unknown>[];
+  team?: string;
+  steps: Step[];
 }
 
 declare module '../../contract/config.ts' {
@@ -23,3 +26,25 @@ declare module '../../contract/config.ts' {
     chains: Chain;
   }
 }
+
+export const chainKind: ConfigKind<Chain> = {
+  kind: 'chains',
+  schema: chainConfig,
+  check({ name, steps }, { refuse, warn }) {
+    if (!steps.some((each) => 'notify' in each || 'send' in each || 'resolve' in each)) {
+      warn(['steps'], `chain "${name}" has no notify or send step, so it reaches nobody`);
+    }
+    for (const [index, each] of steps.entries()) {
+      if (each.id !== undefined && steps.findIndex(({ id }) => id === each.id) < index) {
+        refuse(['steps', index, 'id'], `an earlier step has the id "${each.id}"; each needs its own`);
+      }
+      const type = typeOf(each);
+      type.check?.(each[type.key], {
+        steps,
+        index,
+        refuse: (path, message) => refuse(['steps', index, type.key, ...path], message),
+        warn: (path, message) => warn(['steps', index, type.key, ...path], message),
+      });
+    }
+  },
+};

@@ -1,9 +1,30 @@
 import type { Feature } from '../kernel.ts';
-import { chainConfig } from './chains.ts';
-import { chainsFollowState, resume } from './run.ts';
+import { actionHandlers } from './actions.ts';
+import { chainHandlers } from './chain-on-call.ts';
+import { chainKind } from './chains.ts';
+import { askService, resume } from './escalation-set.ts';
+import { annotateNext } from './forecast.ts';
+import { lastResortSetting } from './last-resort.ts';
+import {
+  chainsCountAlerts,
+  chainsFollowState,
+  chainsHearOfDeliveries,
+  heldChainsFollowSchedules,
+  recheckHeld,
+} from './reactions.ts';
+import { chainsFollowRenames } from './renames.ts';
 
 export const escalation: Feature = {
-  kinds: () => [{ kind: 'chains', schema: chainConfig }],
-  jobs: [resume],
-  reactions: [chainsFollowState],
+  kinds: () => [chainKind],
+  settings: { last_resort: lastResortSetting },
+  handlers: { ...actionHandlers, ...chainHandlers },
+  jobs: [resume, askService, recheckHeld],
+  reactions: [
+    chainsFollowState,
+    chainsCountAlerts,
+    chainsHearOfDeliveries,
+    heldChainsFollowSchedules,
+    chainsFollowRenames,
+  ],
+  annotate: annotateNext,
 };

@@ -1,7 +1,16 @@
+import type { Step } from '../progress.ts';
 import type { StepType } from '../step.ts';
+import { during } from './during.ts';
 import { notify } from './notify.ts';
 import { repeat } from './repeat.ts';
+import { resolve } from './resolve.ts';
 import { send } from './send.ts';
+import { threshold } from './threshold.ts';
 import { wait } from './wait.ts';
 
-export const stepTypes: readonly StepType[] = [notify, send, wait, repeat];
+export const stepTypes: readonly StepType[] = [notify, send, wait, during, threshold, repeat, resolve];
+
+/** For a step that `apply` has accepted. */
+export function typeOf(step: Step): StepType {
+  return stepTypes.find(({ key }) => key in step) as StepType;
+}
