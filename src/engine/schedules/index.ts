@@ -5,6 +5,7 @@ import { type Change, type ConfigKind, type Feature, on } from '../kernel.ts';
 import { calendarStatuses, followCalendars, refresh, refreshCalendar } from './calendars.ts';
 import { feedHandlers } from './feeds.ts';
 import { findCycle } from './nesting.ts';
+import { notices } from './notices.ts';
 import { overrideHandlers } from './overrides.ts';
 import { preview } from './preview.ts';
 import { readingHandlers } from './reading.ts';
@@ -52,6 +53,7 @@ export const schedules: Feature = {
   jobs: [watchSchedule, refreshCalendar],
   reactions: [
     followConfig,
+    ...notices,
     on([overrideCreated, overrideDeleted, swapTaken, swapCancelled, calendarChanged, calendarChecked], watchAll),
   ],
   handlers: {
