@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 
-// Two generations of 1,000 entries: what a frame uses stays, and the rest is dropped.
+// Two generations of 500 entries: what a frame uses stays, and the rest is dropped.
 const BOUNDED = `class Bounded {
   young = new Map();
   old = new Map();
@@ -10,11 +10,35 @@ const BOUNDED = `class Bounded {
     return value;
   }
   set(key, value) {
-    if (this.young.size >= 1000) [this.old, this.young] = [this.young, new Map()];
+    if (this.young.size >= 500) [this.old, this.young] = [this.young, new Map()];
     this.young.set(key, value);
   }
 }
 `;
+
+// Composes the frame a row at a time, and takes each row that is written as before from a cache.
+const ROW_BY_ROW = `get() {
+  if (this.operations.some(({ type }) => type !== 'write')) return this.compose();
+  const rows = Array.from({ length: this.height }, () => []);
+  for (const { x, y, text, transformers } of this.operations) {
+    for (const [index, line] of text.split('\\n').entries()) {
+      rows[y + index]?.push([x, transformers.reduce((result, transform) => transform(result, index), line)]);
+    }
+  }
+  const output = rows.map((writes) => {
+    const key = this.width + '\\n' + writes.join('\\n');
+    let composed = composedRows.get(key);
+    if (composed === undefined) {
+      const row = new Output({ width: this.width, height: 1 });
+      row.caches = this.caches;
+      for (const [x, line] of writes) row.write(x, 0, line, { transformers: [] });
+      composedRows.set(key, (composed = row.compose().output));
+    }
+    return composed;
+  });
+  return { output: output.join('\\n'), height: rows.length };
+}
+compose() {`;
 
 /** For each file, pairs of a text and what replaces it. */
 export const patches = {
@@ -24,6 +48,22 @@ export const patches = {
     ['const cache = {};', `${BOUNDED}const cache = new Bounded();`],
     ['const cachedText = cache[cacheKey];', 'const cachedText = cache.get(cacheKey);'],
     ['cache[cacheKey] = wrappedText;', 'cache.set(cacheKey, wrappedText);'],
+  ],
+  // It also measures, cleans and composes every row for every frame, though a key press changes only a few.
+  'ink/build/output.js': [
+    ['class OutputCaches {', `${BOUNDED}const composedRows = new Bounded(); class OutputCaches\n{`],
+    ['    get() {', ROW_BY_ROW],
+  ],
+  'ink/build/render-node-to-output.js': [
+    ["import widestLine from 'widest-line';", "import measureText from './measure-text.js';"],
+    ['widestLine(text);', 'measureText(text).width;'],
+  ],
+  'ink/build/squash-text-nodes.js': [
+    [
+      'return sanitizeAnsi(text);',
+      'if (cache.get(text) === undefined) cache.set(text, sanitizeAnsi(text)); return cache.get(text);',
+    ],
+    ['export default', `${BOUNDED}const cache = new Bounded(); export default`],
   ],
   // ink-table is CommonJS, which cannot require Ink. It also hashes each row only to make a React key.
   'ink-table/dist/index.js': [

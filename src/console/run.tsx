@@ -1,6 +1,7 @@
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Client } from '../client/client.ts';
-import { Refusal } from '../contract/errors.ts';
+import { messageOf, Refusal } from '../contract/errors.ts';
 import { homeFolder } from '../contract/paths.ts';
 import { didYouMean } from '../contract/suggest.ts';
 import { Frame } from './shell/frame.tsx';
@@ -33,6 +34,16 @@ export interface ConsoleOptions {
 }
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
+
+const LAST_ANSWER_MS = 3000;
+
+/** `a` and `q` in one breath must not end as if all were well when the acknowledgment never arrived. */
+async function confirmed({ unconfirmed }: Shell): Promise<void> {
+  if (unconfirmed.size === 0) return;
+  const late = sleep(LAST_ANSWER_MS, 'the daemon did not answer', { ref: false });
+  const failure = await Promise.race([Promise.all(unconfirmed).then(() => undefined, messageOf), late]);
+  if (failure) throw new Refusal('failed', `Your last change may not have been made: ${failure}`);
+}
 
 /** Runs the console until the person quits or the terminal goes. The terminal is restored on every way out. */
 export async function runConsole(options: ConsoleOptions): Promise<void> {
@@ -117,6 +128,9 @@ export async function runConsole(options: ConsoleOptions): Promise<void> {
     if (own) {
       for (const signal of SIGNALS) process.off(signal, quit);
       process.off('uncaughtException', fail).off('exit', terminal.leave);
+      // A question to a daemon that hangs must not keep the shell waiting.
+      setTimeout(() => process.exit(), LAST_ANSWER_MS + 500).unref();
     }
   }
+  await confirmed(shell);
 }

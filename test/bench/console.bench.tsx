@@ -5,9 +5,6 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { PassThrough, Writable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
-import chalk from 'chalk';
-import { Box, render, Text, useInput } from 'ink';
-import { useState } from 'react';
 import { allGroups } from '../../src/client/groups.ts';
 import { runConsole } from '../../src/console/run.tsx';
 import { environmentFor, executable, spawnDaemon } from '../support/executable.ts';
@@ -18,13 +15,13 @@ const [WIDTH, HEIGHT] = [160, 48];
 const MOVES = 150;
 const env = { TERM: 'xterm-256color', COLORTERM: 'truecolor' };
 
-/** A terminal that only counts. A frame has come when a write holds the cursor's glyph. */
+/** A terminal that only counts. A key is handled before any other event, so the next write is its frame. */
 function countingTty() {
   const input = Object.assign(new PassThrough(), { isTTY: true, setRawMode() {}, ref() {}, unref() {} });
   const tty = { input, env, bytes: 0, framed: () => {} };
   const write = (text, _encoding, done) => {
     tty.bytes += Buffer.byteLength(text);
-    if (text.includes('▸')) tty.framed();
+    if (text.includes(tty.awaited)) tty.framed();
     done();
   };
   tty.output = Object.assign(new Writable({ write, decodeStrings: false }), {
@@ -32,35 +29,41 @@ function countingTty() {
     columns: WIDTH,
     rows: HEIGHT,
   });
-  tty.frame = () => new Promise((framed) => Object.assign(tty, { framed }));
+  tty.frame = (awaited = '\x1b') => new Promise((framed) => Object.assign(tty, { framed, awaited }));
   return tty;
 }
+
+// Loaded by a name that the bundler cannot see, so that the baseline is Ink as published, without our patches.
+Object.assign(process.env, { NODE_ENV: 'production', FORCE_COLOR: '3' });
+delete process.env.NO_COLOR;
+const [{ Box, render, Text, useInput }, { createElement: h, useState }] = await Promise.all(
+  ['ink', 'react'].map((name) => import(name)),
+);
 
 /** The least that Ink can do: a cursor over a screen of fixed text, one `Text` a row. */
 function Bare() {
   const [at, setAt] = useState(0);
   useInput(() => setAt((row) => (row + 1) % (HEIGHT - 1)));
   const rows = Array.from({ length: HEIGHT - 1 }, (_, y) => `${y} DiskFull on a database host`.padEnd(WIDTH - 12));
-  return (
-    <Box flexDirection="column">
-      {rows.map((row, y) => (
-        <Text key={row} inverse={y === at}>
-          {y === at ? '▸' : ' '} <Text color="red">firing</Text> {row}
-        </Text>
-      ))}
-    </Box>
+  const drawn = rows.map((row, y) =>
+    h(Text, { key: y, inverse: y === at }, y === at ? '▸ ' : '  ', h(Text, { color: 'red' }, 'firing '), row),
   );
+  return h(Box, { flexDirection: 'column' }, drawn);
 }
 
 /** Moves down each screen in turn, so that both meet the same noise. The list scrolls for most of the moves. */
 async function moves(...ttys) {
   const results = ttys.map(() => ({ times: [], sizes: [] }));
+  let due = Number.POSITIVE_INFINITY;
   for (let move = 0; move < MOVES; move++) {
     for (const [at, tty] of ttys.entries()) {
-      const [start, before, frame] = [performance.now(), tty.bytes, tty.frame()];
+      // A key that arrives while the console is busy waits, and that counts against the console.
+      const start = at === 0 ? Math.min(due, performance.now()) : performance.now();
+      const [before, frame] = [tty.bytes, tty.frame()];
       tty.input.write('j');
       await frame;
       results[at].times.push(performance.now() - start);
+      due = performance.now() + 61;
       await sleep(60);
       results[at].sizes.push(tty.bytes - before);
     }
@@ -70,7 +73,7 @@ async function moves(...ttys) {
 
 async function withConsole(client, work) {
   const tty = countingTty();
-  const ready = tty.frame();
+  const ready = tty.frame('▸');
   const ended = runConsole({ client, tty });
   await Promise.race([ready, ended]);
   await sleep(500);
@@ -130,9 +133,8 @@ async function heapOverUpdates(client, tty) {
 }
 
 async function measure(home, { client, url }) {
-  chalk.level = 3;
   const bare = countingTty();
-  const ink = render(<Bare />, { stdin: bare.input, stdout: bare.output, debug: true, patchConsole: false });
+  const ink = render(h(Bare), { stdin: bare.input, stdout: bare.output, debug: true, patchConsole: false });
   await client.call('config.apply', { config });
   await fill(url, 0, 10_000);
 

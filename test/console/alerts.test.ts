@@ -56,6 +56,18 @@ test('an action shows at once, and goes back with the reason if it is refused', 
   expect(await states()).toEqual(['firing']);
 });
 
+test('quitting straight after an action reports it if the action fails', async () => {
+  const { t, screen } = await watching(['disk']);
+  const call = t.client.call.bind(t.client);
+  const refusals = [];
+  t.client.call = (name, ...rest) =>
+    name === 'groups.resolve' ? new Promise((_, reject) => refusals.push(reject)) : call(name, ...rest);
+  await screen.press('rq');
+  await screen.until('the terminal back', () => !screen.heard.raw);
+  refusals[0](new Error('the store is full'));
+  await expect(screen.ended).rejects.toThrow('may not have been made: the store is full');
+});
+
 test('marks gather groups for one action, and attach makes one follow another', async () => {
   const { screen, reaches } = await watching(['one', 'two', 'three', 'four']);
   await screen.press('space', 'j', 'j', 'v');
@@ -125,10 +137,9 @@ test('a list longer than the window pages both ways, and acts on all of it after
   await screen.selects('Flood');
   await screen.press('G');
   await screen.selects(/▸ +1 /);
-  for (let page = 1; page <= 6; page++) {
-    await screen.press('pageup');
-    await screen.selects(new RegExp(`▸ +${1 + page * 54} `));
-  }
+  // Six pages of 54 rows in one read, faster than the daemon can answer.
+  await screen.press('\x1b[5~'.repeat(6));
+  await screen.selects(/▸ +325 /);
   await screen.press('*r');
   await screen.sees('resolve all 400 marked');
   await screen.press('y');

@@ -135,7 +135,7 @@ test('a theme is tried on as the cursor passes it, and kept when chosen', async 
   await screen.press('T', 'j');
   await paper(screen, '#fbfbf9');
   await screen.press('esc');
-  await paper(screen, '#14161b');
+  await paper(screen, '#121212');
   await screen.press(':theme nord\r');
   const saved = () => JSON.parse(readFileSync(join(screen.folder, 'console.json'), 'utf8'));
   await vi.waitFor(() => expect(saved()).toEqual({ theme: 'nord' }), 10_000);
@@ -147,7 +147,7 @@ test('with no colour and no Unicode, the selection and states can still be told'
   expect(screen.selected()).toMatch(/^ > +2 +firing +warning +disk/);
   expect(screen.lookOf('disk').paper).not.toBe(screen.lookOf('cert').paper);
   const codes = [...screen.heard.bytes.matchAll(/\[([\d;]*)m/g)].flatMap(([, list]) => list.split(';'));
-  expect(new Set(codes)).toEqual(new Set(['0', '1', '2', '7']));
+  expect(new Set(codes)).toEqual(new Set(['0', '1', '2', '7', '22', '27']));
   expect(Buffer.from(screen.heard.bytes).every((byte) => byte < 128)).toBe(true);
 });
 

@@ -42,7 +42,7 @@ test('walking a long list meets every row once and holds only a few hundred', as
   for (let number = 3000; number > 0; number -= 50) {
     expect(window.selected.number).toBe(number);
     expect(window.rows.length).toBeLessThanOrEqual(601);
-    await window.select(window.index + 50);
+    void window.select(window.index + 50);
     await answer();
   }
   expect([window.selected.number, window.rows.at(-1).number]).toEqual([1, 1]);

@@ -25,7 +25,7 @@ const open = defineCommand<{ view?: string; readOnly?: boolean }>({
     { flags: '--read-only', help: 'watch, and change nothing' },
   ],
   async run({ flags: { view, readOnly = false }, home, json, show, ...context }) {
-    const onScreen = process.stdout.isTTY && process.stdin.isTTY && !json;
+    const onScreen = process.stdout.isTTY && process.stdin.isTTY && process.env.TERM !== 'dumb' && !json;
     const screen = onScreen ? import('../../console/run.tsx') : undefined;
     const client = await context.client();
     const local = 'home' in client.target;
@@ -38,7 +38,7 @@ const open = defineCommand<{ view?: string; readOnly?: boolean }>({
       return show(groups, () => groupsTable(groups));
     }
     if (local && !readOnly) await addStarter(client);
-    await (await screen).runConsole({ client, view, readOnly, revive: local ? revive : undefined });
+    await (await screen).runConsole({ client, view, readOnly, folder: home, revive: local ? revive : undefined });
   },
 });
 

@@ -15,6 +15,7 @@ export function Pager(): null {
   const { terminal, readOnly } = shell.surroundings;
   const [pages, setPages] = useState<Group[]>([]);
   const [rung, setRung] = useState<{ number?: number | null }>({});
+  const [resets, setResets] = useState(0);
   const name = me?.name;
 
   useUpdates(({ events, groups, reset }) => {
@@ -29,6 +30,7 @@ export function Pager(): null {
         .slice(0, MOST_PAGES);
       return firing.length === before.length && firing.every((page, at) => page === before[at]) ? before : firing;
     });
+    if (reset) setResets((count) => count + 1);
     if (mine.length > 0) setRung({ number: mine.at(-1)?.group });
   });
 
@@ -45,7 +47,7 @@ export function Pager(): null {
       () => {},
     );
     return () => stopping.abort();
-  }, [shell, name]);
+  }, [shell, name, resets]);
 
   const [page] = pages.toSorted((a, b) => severityRank(b.severity) - severityRank(a.severity));
   // When one page takes another's place, a key already on its way must not answer a page that nobody has read.

@@ -62,6 +62,8 @@ export class Shell extends Signal {
   /** Text typed into a form that was closed unsent, by the form's title. */
   readonly drafts = new Map<string, Record<string, string>>();
   readonly holds = new Set<Promise<unknown>>();
+  /** Changes shown as done that the daemon has yet to confirm. Quitting waits for them, and reports a failure. */
+  readonly unconfirmed = new Set<Promise<unknown>>();
 
   private previous: View | undefined;
   private layersMade = 0;

@@ -13,16 +13,20 @@ const FURTHEST_SCROLL = 8;
 /** Unchanged cells that are cheaper to write again than to jump over. */
 const SHORT_GAP = 4;
 
-function penChange(from: Pen | undefined, to: Pen): string {
-  const reset = !from || (from.bold && !to.bold) || (from.dim && !to.dim) || (from.inverse && !to.inverse);
-  const was = reset ? undefined : from;
+const NO_PEN: Pen = { foreground: '39', background: '49', bold: false, dim: false, inverse: false };
+
+function penChange(known: Pen | undefined, to: Pen): string {
+  const from = known ?? NO_PEN;
+  // One code ends both bold and dim.
+  const plain = (from.bold && !to.bold) || (from.dim && !to.dim);
   const codes = [
-    reset && '0',
-    to.bold && !was?.bold && '1',
-    to.dim && !was?.dim && '2',
-    to.inverse && !was?.inverse && '7',
-    to.foreground !== (was?.foreground ?? '39') && to.foreground,
-    to.background !== (was?.background ?? '49') && to.background,
+    !known && '0',
+    plain && '22',
+    to.bold && (plain || !from.bold) && '1',
+    to.dim && (plain || !from.dim) && '2',
+    to.inverse !== from.inverse && (to.inverse ? '7' : '27'),
+    to.foreground !== from.foreground && to.foreground,
+    to.background !== from.background && to.background,
   ].filter(Boolean);
   return codes.length ? `\x1b[${codes.join(';')}m` : '';
 }

@@ -1,5 +1,5 @@
 import { DateTime } from 'luxon';
-import { DAY, formatDuration } from '../../contract/duration.ts';
+import { DAY, formatDuration, MINUTE } from '../../contract/duration.ts';
 
 type Time = string | number;
 
@@ -22,9 +22,9 @@ export function moment(time: Time, now: number, zone?: string): string {
   return then.toFormat(Math.abs(msOf(time) - now) < 6 * DAY ? 'ccc HH:mm' : 'd LLL HH:mm');
 }
 
-/** `4m` since then. */
+/** `4m` since then. Seconds are left out: a column of them would never hold still. */
 export function age(time: Time, now: number): string {
-  return formatDuration(now - msOf(time), 1);
+  return now - msOf(time) < MINUTE ? '<1m' : formatDuration(now - msOf(time), 1);
 }
 
 /** `in 58s`, or `now` once it is due. */

@@ -44,7 +44,10 @@ function parameters(colour: string, base: 30 | 40, depth: Depth): string {
   const named = TERMINAL_COLOURS.indexOf(colour);
   if (named >= 0) return String(base + (named < 8 ? named : named + 52));
   const rgb = [1, 3, 5].map((at) => Number.parseInt(colour.slice(at, at + 2), 16));
-  return depth === 'truecolor' ? `${base + 8};2;${rgb.join(';')}` : `${base + 8};5;${nearestXterm(rgb)}`;
+  const nearest = nearestXterm(rgb);
+  // A colour of the table is half as long to send by its number.
+  const numbered = depth === '256' || String(xtermColour(nearest)) === String(rgb);
+  return numbered ? `${base + 8};5;${nearest}` : `${base + 8};2;${rgb.join(';')}`;
 }
 
 // A cell's style is one number: its tone, its ground, and two flags.

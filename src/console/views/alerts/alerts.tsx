@@ -67,11 +67,9 @@ function scopeLine({ filter, marks, window }: AlertList, sort: string, width: nu
   return spread([' ', left], joined([...state, found]), width - 1);
 }
 
-/** Whether a row near the selection counts in seconds just now. */
+/** Whether any of these rows counts down in seconds before the next slow tick. */
 function ticking(rows: readonly Group[], now: number): boolean {
-  const soon = (time: string | null | undefined): boolean =>
-    !!time && Math.abs(Date.parse(time) - now) < MINUTE + 10_000;
-  return rows.some(({ created_at, next }) => soon(created_at) || soon(next?.at));
+  return rows.some(({ next }) => next?.at && Math.abs(Date.parse(next.at) - now) < MINUTE + 10_000);
 }
 
 function Alerts({ subject }: ViewProps): ReactNode {
@@ -92,6 +90,7 @@ function Alerts({ subject }: ViewProps): ReactNode {
     const number = Number(/^#?(\d+)$/.exec(subject?.text ?? '')?.[1]);
     const at = window.rows.findIndex((group) => group.number === number);
     if (at >= 0) list.select(at);
+    else changes.moveOn();
     // `142` opens the group. `#142` only selects it, if it is in the list.
     if (number && (at < 0 || !subject?.text.startsWith('#')))
       shell.open(<GroupScreen number={number} changes={changes} />);

@@ -14,6 +14,7 @@ export interface Change {
 
 /** How long a confirmed change is shown while the stream has yet to bring it. */
 const STREAM_LAG_MS = 3000;
+const FRESH_MS = 60_000;
 
 /** `#142`, or `3 alert groups` */
 export function nameOf(groups: readonly { number: number }[]): string {
@@ -22,11 +23,25 @@ export function nameOf(groups: readonly { number: number }[]): string {
 
 /** Changes that show at once, go to the daemon in order, and are taken back on screen if it refuses. */
 export class Changes extends Signal {
-  /** The latest change, for `u`. Moving the selection forgets it. */
-  latest: { undo: Change; groups: readonly Group[] } | undefined;
-
+  private latest: { undo: Change; groups: readonly Group[]; at: number } | undefined;
   private readonly expected = new Map<number, Partial<Group>>();
   private sending: Promise<unknown> = Promise.resolve();
+
+  constructor(private readonly unconfirmed: Set<Promise<unknown>>) {
+    super();
+  }
+
+  /** The latest change, while it is fresh in mind or its group is still the selected one. */
+  undoable(selected: Group | undefined): { undo: Change; groups: readonly Group[] } | undefined {
+    const { latest } = this;
+    const recent = latest && performance.now() - latest.at < FRESH_MS;
+    return recent || latest?.groups.some(({ number }) => number === selected?.number) ? latest : undefined;
+  }
+
+  /** The person has turned to something else, so `u` now means what they are looking at. */
+  moveOn(): void {
+    this.latest = undefined;
+  }
 
   shown<G extends Group>(group: G): G {
     const looks = this.expected.get(group.number);
@@ -44,13 +59,14 @@ export class Changes extends Signal {
     const looks = { ...given };
     const numbers = groups.map(({ number }) => number);
     const earlier = this.latest;
-    const latest = undo && { undo, groups };
+    const latest = undo && { undo, groups, at: performance.now() };
     this.latest = latest;
     for (const number of numbers) this.expected.set(number, looks);
     this.changed();
 
     const sent = this.sending.then(() => send(numbers));
-    this.sending = sent.catch(() => {});
+    this.unconfirmed.add(sent);
+    this.sending = sent.catch(() => {}).finally(() => this.unconfirmed.delete(sent));
     const outcomes = await sent.catch((error) => {
       this.forget(numbers, looks);
       if (this.latest === latest) this.latest = earlier;

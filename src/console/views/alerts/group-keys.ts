@@ -27,7 +27,7 @@ export function useGroupKeys(changes: Changes, { group: selected, marked = [], g
 
   function handlerOf(action: GroupAction): Handler {
     // Undo must still work when the last row has just been resolved away.
-    const undoing = action.name === 'undo' ? changes.latest?.groups[0] : undefined;
+    const undoing = action.name === 'undo' ? changes.undoable(selected)?.groups[0] : undefined;
     const group = selected ? changes.shown(selected) : undoing;
     if (!group) return undefined;
     const many = action.single ? undefined : groups;

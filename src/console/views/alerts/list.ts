@@ -17,7 +17,7 @@ const MOST_MARKS = 10_000;
 /** The Alerts view's state: the filter, the window on its rows, the marks and the changes under way. */
 export class AlertList extends Signal {
   readonly window = new GroupWindow();
-  readonly changes = new Changes();
+  readonly changes: Changes;
   readonly details: Details;
   readonly marks = new Map<number, Group>();
   filter = '';
@@ -28,6 +28,7 @@ export class AlertList extends Signal {
 
   constructor(private readonly shell: Shell) {
     super();
+    this.changes = new Changes(shell.unconfirmed);
     this.details = new Details(shell.client);
     this.followsTop = shell.surroundings.readOnly;
     for (const part of [this.window, this.changes]) part.watch(() => this.changed());
@@ -49,8 +50,15 @@ export class AlertList extends Signal {
     if (request !== this.requests) return;
     if (this.window.error && this.window.loaded) throw new Refusal('failed', this.window.error);
     if (text !== this.filter) this.marks.clear();
-    [this.filter, this.applied, this.changes.latest] = [text, { filter, source }, undefined];
+    [this.filter, this.applied] = [text, { filter, source }];
+    this.changes.moveOn();
     this.changed();
+  }
+
+  private async reload(): Promise<void> {
+    const before = this.window.selected;
+    await this.setFilter(this.filter);
+    if (before && before.id !== this.window.selected?.id) this.window.slidAt = performance.now();
   }
 
   receive(update: Update): void {
@@ -64,7 +72,8 @@ export class AlertList extends Signal {
     }
     window.apply(update);
     this.details.outdate(update.fresh || update.reset ? undefined : update.groups);
-    if (update.reset || window.error) void this.shell.attempt(() => this.setFilter(this.filter));
+    if (update.reset || (window.error && !window.loaded)) void this.shell.attempt(() => this.reload());
+    else if (window.error) window.retry();
     if (!this.followsTop) return;
     if (window.unsettled) window.settle();
     if (window.index > 0) void window.select(Number.NEGATIVE_INFINITY);
@@ -72,10 +81,10 @@ export class AlertList extends Signal {
 
   select(index: number): void {
     this.followsTop = this.shell.surroundings.readOnly && index <= 0;
-    this.changes.latest = undefined;
+    this.changes.moveOn();
     this.window.slidAt = Number.NEGATIVE_INFINITY;
     const moving = this.window.select(index);
-    if (!Number.isFinite(index)) void this.shell.wait(moving);
+    if (moving) void this.shell.wait(moving);
   }
 
   /** Refuses a key that was on its way while the selection fell to another row. */
@@ -90,7 +99,7 @@ export class AlertList extends Signal {
       if (!on) this.marks.delete(group.number);
       else if (this.marks.size < MOST_MARKS) this.marks.set(group.number, group);
     }
-    if (on) this.changes.latest = undefined;
+    if (on) this.changes.moveOn();
     this.changed();
   }
 

@@ -126,9 +126,11 @@ export const undo: GroupAction = {
   help: 'Undo: unacknowledge, wake, reopen or detach',
   footer: 4,
   needs: 'receiver',
-  unavailable: ({ groups, changes }) => !changes.latest && !groups.some(reversalOf) && 'there is nothing to take back',
-  async run({ shell, groups, changes }) {
-    if (changes.latest) return changes.make(changes.latest.groups, changes.latest.undo);
+  unavailable: ({ group, groups, changes }) =>
+    !changes.undoable(group) && !groups.some(reversalOf) && 'there is nothing to take back',
+  async run({ shell, group: selected, groups, changes }) {
+    const latest = changes.undoable(selected);
+    if (latest) return changes.make(latest.groups, latest.undo);
     const made = [...new Set(groups.flatMap((group) => reversalOf(group) ?? []))].map((name) =>
       changes.make(
         groups.filter((group) => reversalOf(group) === name),

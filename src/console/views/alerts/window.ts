@@ -31,6 +31,8 @@ interface Entry {
 const KEPT = 300;
 /** The next page is asked for when the selection is this near an edge. */
 const AHEAD = 100;
+/** The furthest that one key moves: a page of the tallest screen. */
+const REACH = 70;
 
 /**
  * The part of the list around the selection, kept current from the stream. It holds a few hundred groups however
@@ -52,13 +54,10 @@ export class GroupWindow extends Signal {
   private last: Group | undefined;
   /** What the stream said while a page was on its way. */
   private loading: { frames: Pick<Frame, 'groups' | 'last_event'>[] } | undefined;
+  private extending: Promise<void> | undefined;
 
   get selected(): Group | undefined {
     return this.rows[this.index];
-  }
-
-  get atStart(): boolean {
-    return !this.first;
   }
 
   get whole(): boolean {
@@ -77,7 +76,8 @@ export class GroupWindow extends Signal {
     return this.load(source, undefined, false, () => {});
   }
 
-  async select(wanted: number): Promise<void> {
+  /** Returns a promise if rows that the next key could reach are still on their way. */
+  select(wanted: number): Promise<void> | undefined {
     const toEnd = wanted === Number.POSITIVE_INFINITY;
     if (this.source && !Number.isFinite(wanted) && (toEnd ? this.last : this.first)) {
       return this.load(this.source, undefined, toEnd, (groups) => {
@@ -90,6 +90,8 @@ export class GroupWindow extends Signal {
     this.chosen = Number.isFinite(wanted) ? this.rows[Math.min(this.rows.length - 1, this.index)]?.number : undefined;
     if (left) this.put(left.group);
     this.arrange();
+    const near = (this.last && this.rows.length - this.index < REACH) || (this.first && this.index < REACH);
+    return near && this.loading ? this.extending : undefined;
   }
 
   /** Lets the selected row take its true place. The selection goes with it, or to a neighbour if it has left. */
@@ -100,6 +102,11 @@ export class GroupWindow extends Signal {
     this.put(entry.group);
     if (this.entries.has(entry.group.number)) this.chosen = entry.group.number;
     else this.slidAt = performance.now();
+    this.arrange();
+  }
+
+  retry(): void {
+    this.error = undefined;
     this.arrange();
   }
 
@@ -150,10 +157,10 @@ export class GroupWindow extends Signal {
   }
 
   /** Asks for the next page if the selection is near an edge. */
-  extend(): void {
+  private extend(): void {
     if (this.loading || !this.source) return;
-    if (this.last && this.rows.length - this.index < AHEAD) void this.load(this.source, this.last, false);
-    else if (this.first && this.index < AHEAD) void this.load(this.source, this.first, true);
+    if (this.last && this.rows.length - this.index < AHEAD) this.extending = this.load(this.source, this.last, false);
+    else if (this.first && this.index < AHEAD) this.extending = this.load(this.source, this.first, true);
   }
 
   /** With `replace`, the page becomes the whole window; otherwise it is added at the edge `from`. */
