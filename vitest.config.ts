@@ -10,13 +10,15 @@ export default defineConfig({
   test: {
     projects: [
       suite('unit', ['test/**/*.test.{ts,tsx}'], {
-        exclude: [...configDefaults.exclude, 'test/{interop,corpus}/**'],
+        exclude: [...configDefaults.exclude, 'test/{interop,corpus,faults}/**'],
       }),
       suite('postgres', ['test/{store,engine,scenarios}/**/*.test.ts'], {
         globalSetup: 'test/support/postgres-cluster.ts',
       }),
       suite('interop', ['test/interop/**/*.test.ts'], { testTimeout: 180_000, hookTimeout: 180_000 }),
       suite('corpus', ['test/corpus/**/*.test.ts']),
+      // One at a time, since several of them measure whether a page came on time.
+      suite('faults', ['test/faults/**/*.test.ts'], { testTimeout: 900_000, fileParallelism: false }),
     ],
   },
 });
