@@ -11,6 +11,8 @@ const config = (): ReturnType<Topic['load']> => import('./commands/config.ts');
 const fleet = (): ReturnType<Topic['load']> => import('./commands/fleet.ts');
 const cover = (): ReturnType<Topic['load']> => import('./commands/cover.ts');
 const store = (): ReturnType<Topic['load']> => import('./commands/store.ts');
+const paging = (): ReturnType<Topic['load']> => import('./commands/paging.ts');
+const deliveries = (): ReturnType<Topic['load']> => import('./commands/deliveries.ts');
 const login = (): ReturnType<Topic['load']> => import('./commands/login.ts');
 
 /** Every first word, in the order that help lists them. */
@@ -27,6 +29,8 @@ export const topics: Record<string, Topic> = {
   unsilence: { section: ALERTS, load: actions },
   attach: { section: ALERTS, load: actions },
   detach: { section: ALERTS, load: actions },
+  page: { section: ALERTS, load: paging },
+  escalate: { section: ALERTS, load: paging },
 
   workers: { section: WATCHED, summary: 'List the workers of the fleet', load: fleet },
   queues: { section: WATCHED, summary: 'Depth, throughput and stalls of queues', load: fleet },
@@ -38,6 +42,9 @@ export const topics: Record<string, Topic> = {
     summary: 'Show, export and subscribe to schedules',
     load: () => import('./commands/schedules.ts'),
   },
+  chains: { section: ON_CALL, summary: 'Who each chain pages, and when', load: () => import('./commands/chains.ts') },
+  deliveries: { section: ON_CALL, summary: 'Messages sent, and destinations that fail', load: deliveries },
+  notify: { section: ON_CALL, summary: 'Test the ways to reach someone', load: deliveries },
   override: { section: ON_CALL, summary: 'Put someone else on call for a time', load: cover },
   swap: { section: ON_CALL, summary: 'Ask for cover, and take a request', load: cover },
   pulses: {

@@ -12,7 +12,7 @@ export async function trimGroups({ db }: Change, before: number, limit: number):
     .limit(limit)
     .execute();
   const numbers = ended.map(({ number }) => number);
-  for (const table of ['alerts', 'signals', 'events'] as const) {
+  for (const table of ['alerts', 'signals', 'events', 'escalations', 'deliveries'] as const) {
     await db.deleteFrom(table).where('group_number', 'in', numbers).execute();
   }
   await db.deleteFrom('groups').where('number', 'in', numbers).execute();

@@ -52,6 +52,7 @@ export async function pace(change: Change, rows: readonly DeliveryRow[]): Promis
 
 export const releaseBundles: Deadline<string> = {
   kind: 'delivery.release',
+  elapsed: true,
   async due(change, bundles) {
     const { db, now } = change;
     const held = await db.selectFrom('deliveries').selectAll().where('held_for', 'in', bundles).orderBy('id').execute();

@@ -45,6 +45,7 @@ function failingAmong({ db }: Change, names: string[]): Promise<FailingRow[]> {
 
 export const reportHealth: Deadline<string> = {
   kind: 'delivery.health',
+  elapsed: true,
   async due(change, names) {
     const raised = (await failingAmong(change, names)).filter(({ raised_at }) => raised_at !== null);
     const failing = new Map(raised.map((row) => [row.destination, row]));

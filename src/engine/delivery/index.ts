@@ -1,6 +1,6 @@
 import { type Destination, destinationConfig } from '../../contract/deliveries.ts';
 import { byType } from '../config/kinds.ts';
-import type { ConfigKind, Feature, Parts } from '../kernel.ts';
+import type { Change, ConfigKind, Feature, Parts } from '../kernel.ts';
 import { releaseBundles } from './bundles.ts';
 import { deliveriesFollowConfig, reportHealth, watchHealth } from './health.ts';
 import { listingHandlers } from './listing.ts';
@@ -17,9 +17,19 @@ function destinationKind({ services }: Parts): ConfigKind<Destination> {
   };
 }
 
+/** Messages about a group go with the group; notices go by their own age. */
+async function trimNotices({ db }: Change, before: number, limit: number): Promise<number> {
+  const oldest = db.selectFrom('deliveries').select(['id', 'created_at']).where('group_number', 'is', null);
+  const rows = await oldest.orderBy('id').limit(limit).execute();
+  const ids = rows.flatMap(({ id, created_at }) => (created_at < before ? id : []));
+  await db.deleteFrom('deliveries').where('id', 'in', ids).execute();
+  return ids.length;
+}
+
 export const delivery: Feature = {
   kinds: (parts) => [destinationKind(parts)],
   handlers: { ...listingHandlers, ...trialHandlers },
   jobs: [sendDelivery, releaseBundles, reportHealth],
   reactions: [tellOfChanges, watchHealth, deliveriesFollowConfig],
+  trim: trimNotices,
 };

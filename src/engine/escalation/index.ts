@@ -12,7 +12,7 @@ import {
   heldChainsFollowSchedules,
   recheckHeld,
 } from './reactions.ts';
-import { chainsFollowRenames } from './renames.ts';
+import { chainsFollowClock, chainsFollowRenames } from './upkeep.ts';
 
 export const escalation: Feature = {
   kinds: () => [chainKind],
@@ -25,6 +25,7 @@ export const escalation: Feature = {
     chainsHearOfDeliveries,
     heldChainsFollowSchedules,
     chainsFollowRenames,
+    chainsFollowClock,
   ],
   annotate: annotateNext,
 };

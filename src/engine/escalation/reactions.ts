@@ -115,6 +115,7 @@ export const chainsHearOfDeliveries = on([delivered, retrying, failed, dropped],
 
 export const recheckHeld: Deadline<null> = {
   kind: 'chain.recheck',
+  elapsed: true,
   async due(change) {
     const rows = await change.db
       .selectFrom('escalations')
