@@ -55,7 +55,6 @@ export const overrideConfig = z.strictObject({
   level: level.optional().describe('As for layers: by default a later override wins'),
   timezone: timezone.optional(),
 });
-export type OverrideConfig = z.infer<typeof overrideConfig>;
 
 const calendarUrl = z
   .string()

@@ -4,7 +4,6 @@ import { DAY, HOUR, MINUTE, parseDuration, SECOND, WEEK } from './duration.ts';
 // How schedules write time: wall-clock times, turn lengths and weekly windows.
 
 export const WEEKDAYS = ['mon', 'tue', 'wed', 'thu', 'fri', 'sat', 'sun'] as const;
-export type Weekday = (typeof WEEKDAYS)[number];
 
 /** `wall` is the clock's reading, as milliseconds since 1970 on that clock; `offset` is there if one was written. */
 export interface WrittenTime {

@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { renameResource } from '../../src/engine/config/apply.ts';
 import { readCalendar } from '../../src/engine/schedules/ical/read.ts';
 import { onCall } from '../../src/engine/schedules/on-call.ts';
+import { getSwap, requestSwap } from '../../src/engine/schedules/swaps.ts';
 import { range } from '../engine/schedules/plans.ts';
 import { eventTexts, onNow, primary, start, users, warnings } from './schedule-team.ts';
 
@@ -202,6 +203,19 @@ describe('swaps', () => {
     const results = await Promise.allSettled(['ada', 'cho'].map((user) => t.call('swaps.take', { id: 1 }, user)));
     const [{ taker }] = await t.call('swaps.list');
     expect(results.flatMap(({ reason }) => reason?.message ?? [])).toEqual([`Swap 1 was taken by ${taker}.`]);
+  });
+
+  test('a request can be moved until it is taken', async () => {
+    const t = await start();
+    const { id } = await t.call('swaps.request', { schedule: 'primary' }, 'ben');
+    const moved = { schedule: 'primary', user: 'ben', ...range('2026-01-09', '2026-01-10') };
+    const move = () => t.engine.change('ben', (change) => requestSwap(change, moved, id));
+    await move();
+    expect((await getSwap(await t.engine.view(), id)).shifts).toEqual([
+      { start: '2026-01-09T08:00:00.000Z', end: '2026-01-09T16:00:00.000Z' },
+    ]);
+    await t.call('swaps.take', { id }, 'ada');
+    await expect(move()).rejects.toThrow('is taken and cannot change');
   });
 
   test('one that begins untaken has no effect', async () => {
