@@ -86,5 +86,5 @@ export function decimalOf(cell: string): Decimal | 'either' | undefined {
 }
 
 export function isMissing(cell: string): boolean {
-  return /^(|-|nan|null|none|n\/?a|#n\/a|undefined|[+-]?inf(inity)?)$/i.test(cell);
+  return /^(|-|nan|null|none|n\/?a|#[a-z/0]+[!?]?|undefined|[+-]?inf(inity)?)$/i.test(cell);
 }

@@ -49,7 +49,7 @@ function rowsOf(text: string, delimiter: string): Row[] {
           .trim()
           .replace(/^="(.*)"$/, '$1'),
       );
-      if (cells.some(Boolean) && !cells[0]?.startsWith('#')) rows.push({ line: lines, cells });
+      if (cells.some(Boolean) && !/^(#|```)/.test(cells[0] ?? '')) rows.push({ line: lines, cells });
       return null;
     },
   });
@@ -125,7 +125,7 @@ function joinClock(rows: Row[], time: number): void {
 
 /** Reads `time,value` rows from a file as people really save it, and guesses at nothing that is ambiguous. */
 export function readSeries(bytes: Uint8Array, options: SeriesOptions = {}): Series {
-  const { header, rows } = tableOf(decodeText(bytes));
+  const { header, rows } = tableOf(decodeText(bytes).normalize('NFKC'));
   const { time, value } = columnsOf(header, rows, options.column);
   joinClock(rows, time);
   const dates = options.dates ? { way: options.dates } : evidence(rows, time, dateOrderOf);

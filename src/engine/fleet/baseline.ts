@@ -3,7 +3,7 @@ import { DAY } from '../../contract/duration.ts';
 import type { FleetSettings, Metric } from '../../contract/fleet.ts';
 import { formatMeasure } from '../../contract/fleet-words.ts';
 import { type Detector, newDetector, observe } from './anomaly/detector.ts';
-import type { Band, Finding, Reading } from './anomaly/reading.ts';
+import type { Band, Finding } from './anomaly/reading.ts';
 import { measures, STEP_MINUTES } from './metrics.ts';
 import type { Subject } from './open-alerts.ts';
 import type { Trouble } from './queue.ts';
@@ -18,6 +18,8 @@ export interface Watched {
   fault: (Finding & { value: number; band: Band | null }) | null;
   /** Why the last fault ended, when it did not simply recover. */
   ended?: string;
+  /** For the failure rate: how many runs have failed since the last step that had a success. */
+  streak?: number;
 }
 
 export type Baseline = Partial<Record<Metric, Watched>>;
@@ -41,12 +43,18 @@ export function watchedOf(baseline: Baseline, metric: Metric, settings: FleetSet
   return watched;
 }
 
-function take(watched: Watched, { band, finding, state }: Reading, at: number, value: number): void {
-  Object.assign(watched, { at, band });
-  if (finding) watched.fault = { ...finding, value, band };
-  else if (state !== 'faulty') watched.fault = null;
-  if (finding) watched.ended = undefined;
-  if (state === 'adopted') watched.ended = 'Taken as the new normal';
+const UNSCALED = { to: (value: number): number => value, from: (value: number): number => value };
+
+/** A job that runs seldom, or has no baseline yet, is still in trouble when nothing but failures come. */
+const STREAK = { warning: 5, critical: 20 };
+
+function judgeStreak(watched: Watched, { runs, failures }: Rollup): void {
+  watched.streak = failures === runs ? (watched.streak ?? 0) + failures : 0;
+  if (watched.streak < STREAK.warning) return;
+  const severity = watched.streak >= STREAK.critical ? 'critical' : 'warning';
+  const streak = { direction: 'above', sigmas: 0, span: 1, seen: 100, value: 100, band: watched.band } as const;
+  watched.fault =
+    watched.fault?.sigmas && watched.fault.severity === 'critical' ? watched.fault : { ...streak, severity };
 }
 
 export function judge(watched: Watched, metric: Metric, step: Step, settings: FleetSettings): Charted | undefined {
@@ -57,9 +65,22 @@ export function judge(watched: Watched, metric: Metric, step: Step, settings: Fl
       Object.assign(watched, { fault: null, ended: 'No longer reported' });
     return undefined;
   }
+  if (metric === 'failure_rate' && value === 100 && !watched.band) {
+    // A baseline that is still learning would take this for usual.
+    watched.at = step.at;
+    judgeStreak(watched, step.rollup);
+    return [value, null, null, null, watched.fault ? 1 : 0];
+  }
   const tolerance = measure.tolerance(step.rollup, watched.band?.expected ?? value);
   const rule = { ...measure.rule, sensitivity: settings.anomalies?.sensitivity ?? 2 };
-  take(watched, observe(watched.detector, { at: step.wallClock, value, tolerance }, rule), step.at, value);
+  const { to, from } = measure.scale ?? UNSCALED;
+  const { band, finding, state } = observe(watched.detector, { at: step.wallClock, value: to(value), tolerance }, rule);
+  watched.at = step.at;
+  watched.band = band && { expected: from(band.expected), low: from(band.low), high: from(band.high) };
+  if (finding) watched.fault = { ...finding, seen: from(finding.seen), value, band: watched.band };
+  else if (state !== 'faulty') watched.fault = null;
+  if (finding || state === 'adopted') watched.ended = finding ? undefined : 'Taken as the new normal';
+  if (metric === 'failure_rate') judgeStreak(watched, step.rollup);
   const [expected, low, high] = shown(metric, watched.band) ?? [null, null, null];
   return [round(value), expected, low, high, watched.fault ? 1 : 0];
 }
@@ -78,11 +99,15 @@ export function troubleOf({ queue, job }: Subject, metric: Metric, fault: NonNul
   const [expected = 0, low = 0, high = 0] = shown(metric, fault.band) ?? [];
   const say = (value: number): string => formatMeasure(value, unit);
   const usual = fault.span > 1 ? '' : rule.falls ? ` (${say(low)} to ${say(high)})` : ` (up to ${say(high)})`;
+  const sigmas = fault.sigmas < 100 ? fault.sigmas.toFixed(1) : 'over 100';
+  const hoped = fault.band ? `a failure rate of ${say(expected)}` : 'some to succeed';
   const seen = `${noun} is ${say(fault.value)}${fault.span > 1 ? `, and has lately averaged ${say(fault.seen)}` : ''}`;
   return {
     condition: metric,
     severity: fault.severity,
     title: `${job === null ? `Queue ${queue}` : job} ${fault.direction === 'above' ? above : below}`,
-    message: `${seen}; expected ${say(expected)}${usual}. That is ${Math.min(99, fault.sigmas).toFixed(1)} sigma out.`,
+    message: fault.sigmas
+      ? `${seen}; expected ${say(expected)}${usual}. That is ${sigmas} sigma out.`
+      : `At least ${STREAK[fault.severity]} runs in a row have failed; expected ${hoped}.`,
   };
 }

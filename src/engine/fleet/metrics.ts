@@ -13,7 +13,9 @@ interface Measure {
   rule: Omit<Rule, 'sensitivity'>;
   /** Null when these minutes say nothing of it. */
   valueOf(rollup: Rollup, minutes: number): number | null;
-  /** What chance alone explains, or nobody would get up for. */
+  /** What the detector sees, where that is not the value itself. */
+  scale?: Record<'to' | 'from', (value: number) => number>;
+  /** What chance alone explains, or nobody would get up for, on that scale. */
   tolerance(rollup: Rollup, expected: number): number;
 }
 
@@ -26,7 +28,9 @@ export const measures: Record<Metric, Measure> = {
     above: 'is slow',
     rule: { falls: false, cyclic: false },
     valueOf: ({ durations }) => percentile(durations, 0.5),
-    tolerance: ({ runs }, expected) => Math.max(25, expected * (0.5 + 1 / Math.sqrt(runs))),
+    // Durations vary by factors, so their logarithm is judged. The offset keeps 6ms against 2ms from being news.
+    scale: { to: (ms) => Math.log(ms + 50), from: (logarithm) => Math.exp(logarithm) - 50 },
+    tolerance: ({ runs }) => 0.3 + 0.5 / Math.sqrt(runs),
   },
   failure_rate: {
     unit: '%',

@@ -27,8 +27,10 @@ function count(histogram: Histogram, ms: number | null): void {
 }
 
 /** A run that was only started or was cancelled has not ended well or badly, so it counts as neither. */
-export function addRun(rollup: Rollup, { status, duration, wait }: RunReport): void {
+export function addRun(rollup: Rollup, { job, status, duration, wait }: RunReport): void {
   if (status === 'started' || status === 'revoked') return;
+  // BullMQ does not say which job stalled, and these alone would be a job that always fails.
+  if (status === 'stalled' && job === 'unknown') return;
   rollup.runs++;
   if (status !== 'succeeded') rollup.failures++;
   if (status !== 'stalled') count(rollup.durations, duration);
@@ -39,18 +41,19 @@ function addCounts(into: Histogram, from: Histogram): void {
   for (const bucket in from) into[bucket] = (into[bucket] ?? 0) + (from[bucket] ?? 0);
 }
 
-/** Oldest first. */
-export function merged(rollups: Iterable<Rollup>): Rollup {
-  const total = emptyRollup();
-  for (const rollup of rollups) {
-    total.runs += rollup.runs;
-    total.failures += rollup.failures;
-    addCounts(total.durations, rollup.durations);
-    addCounts(total.waits, rollup.waits);
-    total.depth = rollup.depth ?? total.depth;
-    total.throughput = rollup.throughput ?? total.throughput;
-  }
+export function mergeInto(total: Rollup, later: Rollup): Rollup {
+  total.runs += later.runs;
+  total.failures += later.failures;
+  addCounts(total.durations, later.durations);
+  addCounts(total.waits, later.waits);
+  total.depth = later.depth ?? total.depth;
+  total.throughput = later.throughput ?? total.throughput;
   return total;
+}
+
+/** Oldest first. */
+export function merged(rollups: readonly Rollup[]): Rollup {
+  return rollups.reduce(mergeInto, emptyRollup());
 }
 
 export function percentile(histogram: Histogram, fraction: number): number | null {

@@ -73,7 +73,7 @@ export class Roster {
 
   run(report: RunReport, counts: boolean): void {
     const { now } = this.change;
-    if (report.worker) signOfLife(this.workerOf(report.worker), report.worker, now, report.queue);
+    if (report.worker) signOfLife(this.workerOf(report.worker), report.worker, now, [report.queue]);
     const queue = this.queues.get(report.queue);
     if (!queue || !counts || report.status === 'started' || report.status === 'stalled') return;
     runEnded(queue, report.duration ?? 0, now);
@@ -99,7 +99,12 @@ export class Roster {
   /** Gives the queues that it reports on, and for each whether this is now the latest word. */
   snapshot({ worker, queues, stated }: SnapshotReport): { queue: QueueReport; current: boolean }[] {
     const { now } = this.change;
-    if (worker && (!worker.known || this.workers.has(worker.key))) signOfLife(this.workerOf(worker), worker, now);
+    if (worker && (!worker.known || this.workers.has(worker.key))) {
+      const sender = this.workerOf(worker);
+      // It may report on queues that it does not consume, so this is only for want of a list.
+      signOfLife(sender, worker, now, sender.queues.length > 0 ? [] : queues.map(({ name }) => name));
+      sender.regular = true;
+    }
     return queues.flatMap((report) => {
       const queue = this.queues.get(report.name);
       if (!queue) return [];

@@ -1,8 +1,8 @@
-import { MINUTE } from '../../contract/duration.ts';
+import { MINUTE, SECOND } from '../../contract/duration.ts';
 import type { Change } from '../kernel.ts';
 import type { Fleet } from './fleets.ts';
 import type { QueueReport } from './reports.ts';
-import { addRun, emptyRollup, merged, type Rollup } from './rollups.ts';
+import { addRun, emptyRollup, mergeInto, type Rollup } from './rollups.ts';
 import { type Arrival, withErrors, withRuns } from './samples.ts';
 import { markOf } from './seen.ts';
 import { floorTo, OTHER, type SeriesRow, STEP, seriesOf } from './tables.ts';
@@ -10,6 +10,11 @@ import { floorTo, OTHER, type SeriesRow, STEP, seriesOf } from './tables.ts';
 const MOST_JOBS = 2000;
 /** For this long after a series first appears, events from its past teach its baseline afresh. */
 const BACKFILL_WITHIN = 10 * MINUTE;
+
+/** Rewriting its recent runs is most of what a busy job costs, and they are only a sample. */
+const BUSY = { runsThisMinute: 1000, sampledEvery: SECOND };
+
+type Known = Map<string, Pick<SeriesRow, 'created_at' | 'seen_at'>>;
 
 interface Pending {
   series: string;
@@ -58,14 +63,18 @@ export class SeriesWrites {
     return all.filter(({ arrivals, minutes }) => arrivals.length > 0 || minutes.size > 0);
   }
 
-  private async load(): Promise<Map<string, SeriesRow>> {
+  private async load(): Promise<Known> {
     const ids = this.pending().map(({ series }) => series);
-    const rows = await this.change.db.selectFrom('fleet_series').selectAll().where('series', 'in', ids).execute();
+    const rows = await this.change.db
+      .selectFrom('fleet_series')
+      .select(['series', 'created_at', 'seen_at'])
+      .where('series', 'in', ids)
+      .execute();
     return new Map(rows.map((row) => [row.series, row]));
   }
 
   /** Job names that hold an id would otherwise fill the store. True when some were folded into one. */
-  private async foldExcess(known: Map<string, SeriesRow>): Promise<boolean> {
+  private async foldExcess(known: Known): Promise<boolean> {
     const fresh = this.pending().filter(({ series, job }) => job !== null && job !== OTHER && !known.has(series));
     if (fresh.length === 0) return false;
     const { jobs } = await this.change.db
@@ -90,13 +99,12 @@ export class SeriesWrites {
     const pending = this.pending();
     const integration = this.fleet.id;
     for (const each of pending) for (const { at, report } of each.arrivals) addRun(minuteOf(each, at), report);
-    const rows = pending.map(({ series, queue, job, arrivals }) => {
-      const row = known.get(series);
-      const runs = JSON.stringify(withRuns(JSON.parse(row?.runs ?? '[]'), arrivals));
-      return { series, integration, queue, job, created_at: row?.created_at ?? now, seen_at: now, runs };
-    });
-    await change.put('fleet_series', rows, ['series']);
-    await this.saveMinutes(pending);
+    const busy = await this.saveMinutes(pending);
+    const isFresh = (series: string): boolean => now - (known.get(series)?.seen_at ?? 0) < BUSY.sampledEvery;
+    await this.saveRuns(
+      pending.filter(({ series }) => !(busy.has(series) && isFresh(series))),
+      known,
+    );
     await this.saveErrors(pending.filter(({ arrivals }) => arrivals.some(({ report }) => report.error)));
 
     const unlearned = pending.filter(({ series, minutes }) => {
@@ -109,7 +117,23 @@ export class SeriesWrites {
     return baselines.length > 0;
   }
 
-  private async saveMinutes(pending: Pending[]): Promise<void> {
+  private async saveRuns(pending: Pending[], known: Known): Promise<void> {
+    if (pending.length === 0) return;
+    const { db, now } = this.change;
+    const ids = pending.map(({ series }) => series);
+    const stored = await db.selectFrom('fleet_series').select(['series', 'runs']).where('series', 'in', ids).execute();
+    const before = new Map(stored.map(({ series, runs }) => [series, runs]));
+    const rows = pending.map(({ series, queue, job, arrivals }) => {
+      const runs = JSON.stringify(withRuns(JSON.parse(before.get(series) ?? '[]'), arrivals));
+      const created_at = known.get(series)?.created_at ?? now;
+      return { series, integration: this.fleet.id, queue, job, created_at, seen_at: now, runs };
+    });
+    await this.change.put('fleet_series', rows, ['series']);
+  }
+
+  /** Gives the series that are busy. */
+  private async saveMinutes(pending: Pending[]): Promise<Set<string>> {
+    const busy = new Set<string>();
     const stored = await this.change.db
       .selectFrom('fleet_minutes')
       .select(['series', 'at', 'data'])
@@ -124,11 +148,13 @@ export class SeriesWrites {
     const rows = pending.flatMap(({ series, minutes }) =>
       [...minutes].map(([at, added]) => {
         const earlier = before.get(`${at} ${series}`);
-        const data = JSON.stringify(earlier ? merged([JSON.parse(earlier), added]) : added);
-        return { series, at, integration: this.fleet.id, data };
+        const total = earlier ? mergeInto(JSON.parse(earlier), added) : added;
+        if (total.runs > BUSY.runsThisMinute) busy.add(series);
+        return { series, at, integration: this.fleet.id, data: JSON.stringify(total) };
       }),
     );
     await this.change.put('fleet_minutes', rows, ['series', 'at']);
+    return busy;
   }
 
   private async saveErrors(failing: Pending[]): Promise<void> {

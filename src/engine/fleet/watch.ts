@@ -69,10 +69,12 @@ async function look(change: Change, fleet: Fleet): Promise<void> {
       outages,
       now,
     });
+    // Its dead workers dropping out of the history is no recovery.
+    const agedOut = !serving.has(queue.name) && now - queue.lastSeen > HISTORY - HOUR;
     for (const condition of ['workers_missing', 'queue_stalled'] as const) {
       const trouble = verdict.troubles.find((found) => found.condition === condition);
       if (trouble) alerts.raise({ queue: queue.name, job: null }, trouble);
-      else alerts.clear({ queue: queue.name, job: null }, condition);
+      else if (!agedOut) alerts.clear({ queue: queue.name, job: null }, condition);
     }
     next = Math.min(next, verdict.next);
     if (JSON.stringify(queue) !== before) changed.push(queue);

@@ -1,9 +1,9 @@
 // One worker process: what it has said, and when its silence starts to mean something.
-import { DAY, HOUR, MINUTE, SECOND } from '../../contract/duration.ts';
+import { HOUR, MINUTE, SECOND } from '../../contract/duration.ts';
 import type { Worker } from '../../contract/fleet.ts';
 import type { Outage } from '../downtime.ts';
 import type { HeartbeatReport, WorkerReport } from './reports.ts';
-import { groupBy } from './tables.ts';
+import { groupBy, HISTORY } from './tables.ts';
 
 const DEFAULT_INTERVAL = 30 * SECOND;
 /** These SDKs report once a minute, whatever their documentation says. */
@@ -51,8 +51,8 @@ function serve(worker: WorkerState, queue: string, until: number): void {
   else worker.serves = [...worker.serves.slice(1 - MOST_QUEUES), [queue, until]];
 }
 
-/** A task event or a snapshot. */
-export function signOfLife(worker: WorkerState, report: WorkerReport, now: number, queue?: string): void {
+/** A task event or a snapshot, which shows it to serve `queues`. */
+export function signOfLife(worker: WorkerState, report: WorkerReport, now: number, queues: string[]): void {
   const restarted = report.pid !== null && worker.pid !== null && report.pid !== worker.pid;
   if (worker.shutdown && !restarted && now - worker.lastSeen < LAST_WORDS) return;
   worker.shutdown = null;
@@ -60,8 +60,7 @@ export function signOfLife(worker: WorkerState, report: WorkerReport, now: numbe
   worker.hostname ??= report.hostname;
   worker.pid = report.pid ?? worker.pid;
   worker.concurrency ??= report.concurrency;
-  if (queue === undefined) worker.regular = true;
-  else serve(worker, queue, now + DAY);
+  for (const queue of queues) serve(worker, queue, now + HISTORY);
 }
 
 /** `resumedAt` is the end of the daemon's last outage: a gap across that says nothing of the worker. */

@@ -60,9 +60,9 @@ test('a job that slows is a warning, then critical in the same group; one that s
   await every('5m', '5m', () => ingest(many(12, () => run({ ms: 20 }))));
   await every('5m', '30m', () => ingest(usual()));
   expect(await titles('all')).toEqual([]);
-  await every('5m', '5m', () => ingest(many(12, () => run({ ms: 400 }))));
+  await every('5m', '5m', () => ingest(many(12, () => run({ ms: 480 }))));
   expect(await t.groups()).toMatchObject([{ title: 'send is slow', severity: 'warning' }]);
-  await every('5m', '5m', () => ingest(many(12, () => run({ ms: 4000 }))));
+  await every('5m', '5m', () => ingest(many(12, () => run({ ms: 4800 }))));
   expect(await t.groups()).toMatchObject([{ severity: 'critical' }]);
 });
 
@@ -70,8 +70,19 @@ test('a job that runs seldom is excused one failure, but not a string of them', 
   const { ingest, every, titles } = await withPast(4, healthy(1));
   await every('5m', '1h', (turn) => ingest([turn === 0 ? failure({ ms: 200 }) : run({ ms: 200 })]));
   expect(await titles('all')).toEqual([]);
-  await every('5m', '20m', () => ingest([failure({ ms: 200 })]));
+  await every('5m', '25m', () => ingest([failure({ ms: 200 })]));
   expect(await titles()).toEqual(['send is failing']);
+});
+
+test('a new job that only ever fails needs no baseline, and recovers with its first success', async () => {
+  const { t, ingest, every, titles } = await startFleet();
+  const stalled = () => run({ name: 'unknown', status: 'stalled' });
+  await every('5m', '30m', () => ingest([failure(), stalled()]));
+  expect(await t.groups()).toMatchObject([
+    { title: 'send is failing', severity: 'warning', message: expect.stringMatching(/5 runs in a row/) },
+  ]);
+  await every('5m', '5m', () => ingest([run()]));
+  expect(await titles()).toEqual([]);
 });
 
 test("a job that stops is missed, but not for the daemon's own downtime", async () => {

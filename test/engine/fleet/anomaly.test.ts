@@ -117,6 +117,7 @@ describe('a fault does not teach the baseline', () => {
   test('and a level that lasts a day is the new normal, unless it never can be', () => {
     const points = series(10, (t, n) => (t < 4 * DAY ? 10 : 80) + n);
     expect(alerts(points)).toMatchObject([{ start: MONDAY + 4 * DAY, end: MONDAY + 5 * DAY, adopted: true }]);
+    expect(backtest(points, 'learned', RULE).bands[5 * 288 + 1].expected).toBeCloseTo(80, -1);
     expect(alerts(points, { neverNormal: 50 })).toMatchObject([{ end: null }]);
   });
 

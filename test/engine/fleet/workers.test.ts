@@ -200,6 +200,16 @@ describe('a queue', () => {
     expect(await titles()).toEqual([]);
   });
 
+  test('stays stalled when its dead workers drop out of the history', async () => {
+    const { t, beat, snapshot, titles } = await startFleet();
+    await beat('a:1', { queues: [] });
+    await snapshot({ depth: 50 }, { worker_key: 'a:1' });
+    await t.advance('2m');
+    t.clock.set(t.clock.now() + 8 * DAY);
+    expect(await t.call('workers.list')).toEqual([]);
+    expect(await titles()).toEqual([NO_WORKERS, STALLED]);
+  });
+
   test('whose workers live but finish nothing is stalled after ten minutes, until one does', async () => {
     const { t, beat, snapshot, ingest, every, titles } = await startFleet();
     const stuck = () => Promise.all([beat('host:1'), snapshot({ depth: 3, active: 4 })]);

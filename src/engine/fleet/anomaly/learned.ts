@@ -1,4 +1,4 @@
-import { DAY } from '../../../contract/duration.ts';
+import { DAY, WEEK } from '../../../contract/duration.ts';
 import { type Cycle, type Forecast, forecast, learnError, newCycle, record } from './cycle.ts';
 import { addTo, type Band, type Moments, type Point, type Reading, type Rule, severityOf } from './reading.ts';
 import {
@@ -68,6 +68,8 @@ export interface Learned {
   cycle: Cycle;
   /** How far the last few points ran from their forecast. */
   offset: number;
+  /** How far an adopted level lies from the forecast, until the medians catch up with it. */
+  shift?: { by: number; until: number };
   views: View[];
   usual: UsualRange;
   fault: Fault | null;
@@ -112,26 +114,34 @@ function scaleOf(view: View, [low, high]: [number, number], level: number, rule:
   const resolution = Math.max(level * RESOLUTION, 1e-9);
   const [floor, slack] = [Math.max(tolerance, resolution), Math.max(tolerance, resolution / 2)];
   const centre = Math.min(high, Math.max(low, view.healthy.mean));
-  // The floor already allows for the noise that the tolerance explains.
-  const deviation = Math.max(0, Math.sqrt(view.healthy.variance) - tolerance / 2);
+  const deviation = Math.sqrt(view.healthy.variance);
   const sigma = (reach: number): number =>
     (reach + (reach * MARGIN + deviation) * (1 + YOUTH / view.points) + floor) / 2;
   const isUsual = (value: number): boolean => value <= high + slack && (!rule.falls || value >= low - slack);
   return { centre, up: sigma(high - centre), down: sigma(centre - low), isUsual };
 }
 
-/** What lies within a point's tolerance teaches nothing, or one failed run in a quiet hour would make 100% usual. */
+/** What lies within a point's tolerance teaches only half, or one failed run in a quiet hour would make 100% usual. */
 function lessonOf({ average, healthy, tolerance }: View): [number, number] {
-  const excused = healthy.count ? Math.max(-tolerance, Math.min(tolerance, average - healthy.mean)) : 0;
+  const excused = healthy.count ? Math.max(-tolerance, Math.min(tolerance, average - healthy.mean)) / 2 : 0;
   const lesson = Number((average - excused).toPrecision(6));
   return [lesson, lesson];
 }
 
+function shiftAt({ shift, offset }: Learned, at: number): number {
+  return shift && at < shift.until && Math.abs(offset - shift.by) < Math.abs(offset) ? shift.by : 0;
+}
+
 /** The values that would pass, were this point judged alone. */
-function bandOf(scales: (Scale | undefined)[], ahead: Forecast | undefined, sigmas: number): Band | null {
+function bandOf(
+  scales: (Scale | undefined)[],
+  ahead: Forecast | undefined,
+  shift: number,
+  sigmas: number,
+): Band | null {
   const [value, surprise] = [scales[VALUE], scales[SURPRISE]];
   if (!value) return null;
-  const expected = ahead?.expected ?? value.centre;
+  const expected = ahead ? ahead.expected + shift : value.centre;
   let low = value.centre - sigmas * value.down;
   let high = value.centre + sigmas * value.up;
   if (ahead && surprise) {
@@ -169,9 +179,12 @@ function hasRecovered({ views }: Learned, fault: Fault, scales: (Scale | undefin
   return fault.calm >= CALM_POINTS && unusual.every(({ scale, input }) => scale?.isUsual(lately(input)));
 }
 
-function learn(state: Learned, at: number, scales: (Scale | undefined)[], extremes: Extremes): void {
+function learn(state: Learned, at: number, scales: (Scale | undefined)[], extremes: Extremes, rule: Rule): void {
   state.views.forEach((view, index) => {
-    if (extremes[index]) addTo(view.healthy, view.average, MOMENTS_MEMORY);
+    // A plunge that raises no alert must not blunt the watch for rises.
+    const scale = scales[index];
+    const least = scale && !rule.falls ? scale.centre - scale.up : view.average;
+    if (extremes[index]) addTo(view.healthy, Math.max(least, view.average), MOMENTS_MEMORY);
   });
   const unjudged = extremes.map((range, index) => (scales[index] ? null : range));
   if (unjudged.some(Boolean)) accept(state.usual, at, unjudged);
@@ -205,11 +218,12 @@ export function observeLearned(state: Learned, { at, value, tolerance = 0 }: Poi
     if (view.points++ === 0) view.since = at;
     const weight = 1 / Math.min(view.points, kind.span);
     view.average += (input - view.average) * weight;
-    view.tolerance = Math.hypot(view.tolerance * (1 - weight), tolerance * weight);
+    const own = kind.input === 'value' ? tolerance : tolerance / Math.min(1, ahead?.noise ?? 1);
+    view.tolerance = Math.hypot(view.tolerance * (1 - weight), own * weight);
     if (view.points >= kind.span) extremes[index] = lessonOf(view);
     return usual && isReady(view, kind, at, rule) ? scaleOf(view, usual, level, rule) : undefined;
   });
-  const band = bandOf(scales, ahead, rule.sensitivity);
+  const band = bandOf(scales, ahead, shiftAt(state, at), rule.sensitivity);
   const finding = findingOf(state, scales, rule);
   const sinceLastPoint = at - (state.last ?? at);
   state.last = at;
@@ -224,7 +238,7 @@ export function observeLearned(state: Learned, { at, value, tolerance = 0 }: Poi
   const { fault } = state;
   if (!fault) {
     if (error !== undefined) learnError(state.cycle, error, sinceLastPoint);
-    learn(state, at, scales, extremes);
+    learn(state, at, scales, extremes, rule);
     return { band, finding, state: 'normal' };
   }
   widen(fault.extremes, extremes);
@@ -238,6 +252,7 @@ export function observeLearned(state: Learned, { at, value, tolerance = 0 }: Poi
   const lasting = at - fault.since >= DAY && fault.points >= 2 * ONSET_POINTS;
   if (!lasting || value > (rule.neverNormal ?? value)) return { band, finding, state: 'faulty' };
   accept(state.usual, at, fault.settled);
+  state.shift = { by: state.offset, until: at + 3 * WEEK };
   state.fault = null;
   return { band, finding: null, state: 'adopted' };
 }
