@@ -10,7 +10,7 @@ import { scratchFolder } from '../support/scratch.ts';
 import { standIn } from '../support/tocsin.ts';
 
 // Within the checkout, so that the bundle finds BullMQ in node_modules.
-const WORKER = join(import.meta.dirname, '../../.cache/interop/bullmq-worker.mjs');
+const WORKER = join(import.meta.dirname, '../../.cache/interop/fleet-worker.mjs');
 const eventually = (read) => expect.poll(read, { timeout: 30_000, interval: 200 });
 
 function start(command, args) {
@@ -31,7 +31,7 @@ async function startRedis(folder) {
 
 test('real BullMQ workers appear in the fleet; killing them pages; restarting them resolves it', async () => {
   const home = scratchFolder();
-  const entryPoints = [join(import.meta.dirname, 'bullmq-worker.ts')];
+  const entryPoints = [join(import.meta.dirname, 'fleet-worker.ts')];
   await build({ entryPoints, outfile: WORKER, bundle: true, platform: 'node', format: 'esm', packages: 'external' });
   const port = await startRedis(home);
   const hook = await standIn();

@@ -13,6 +13,7 @@ const STALL_AFTER = 10 * MINUTE;
 const FIRST_WORKER_WITHIN = 90 * SECOND;
 /** A worker that shuts down holds its place for its successor at least this long. */
 const HANDOVER = MINUTE;
+const SNAPSHOT_LASTS = 3 * MINUTE;
 const LEAST_BACKLOG_GROWTH = 100;
 
 export interface QueueState {
@@ -57,7 +58,7 @@ export function runEnded(queue: QueueState, duration: number, now: number): void
 /** False for a snapshot that was overtaken by a newer one. */
 export function takeSnapshot(queue: QueueState, report: QueueReport, stated: number | null, now: number): boolean {
   const before = queue.snapshot;
-  if (before && stated !== null && stated < (before.stated ?? stated) && now - before.at < 3 * MINUTE) return false;
+  if (before && stated !== null && stated < (before.stated ?? stated) && now - before.at < SNAPSHOT_LASTS) return false;
   const { depth, active, failed, throughput } = report;
   if (depth < (before?.depth ?? 0) || throughput) queue.progressAt = now;
   queue.waitingSince = depth > 0 ? (queue.waitingSince ?? now) : null;
@@ -144,8 +145,22 @@ function missingWorkers(scene: Scene, staffing: Staffing, time: Timeline): Troub
   };
 }
 
+/** From when work with no live worker means a stall. Some workers report little, and some are started on demand. */
+function desertedAt({ queue, workers, settings, outages }: Scene, since: number, patience: number): number {
+  const { snapshot, progressAt } = queue;
+  const after = (from: number, wait: number): number => afterListening(from, wait, outages);
+  const lastHeard = workers.reduce((last, worker) => Math.max(last, worker.lastSeen + 3 * intervalOf(worker)), 0);
+  // Progress since then is the work of someone who does not report; so may a job in hand be.
+  const gone = workers.some((worker) => worker.regular) && progressAt <= lastHeard;
+  const onDemand = minimumOf(settings, queue.name) === 0;
+  if (gone) return after(since, onDemand ? patience : 0);
+  if (!snapshot || progressAt > snapshot.at + SNAPSHOT_LASTS) return Number.POSITIVE_INFINITY;
+  if (snapshot.active) return after(Math.max(since, snapshot.at), Math.max(patience, SNAPSHOT_LASTS));
+  return after(since, workers.length === 0 && progressAt === 0 && !onDemand ? FIRST_WORKER_WITHIN : patience);
+}
+
 function stall(scene: Scene, staffing: Staffing, time: Timeline): Trouble | undefined {
-  const { queue, workers, settings, outages, now } = scene;
+  const { queue, settings, outages, now } = scene;
   const { snapshot, waitingSince, progressAt } = queue;
   if (!snapshot || !(snapshot.depth > 0 || (snapshot.active && staffing.vanished.length > 0))) return undefined;
   const since = Math.max(waitingSince ?? snapshot.at, progressAt, queue.staffedAt);
@@ -156,17 +171,9 @@ function stall(scene: Scene, staffing: Staffing, time: Timeline): Trouble | unde
   const stalled = (message: string): Trouble => {
     return { condition: 'queue_stalled', severity: 'critical', title: `Queue ${queue.name} stalled`, message };
   };
-  if (staffing.counted === 0) {
-    const lastHeard = workers.reduce((last, worker) => Math.max(last, worker.lastSeen + 3 * intervalOf(worker)), 0);
-    // Progress since then is the work of someone who does not report; so may a job in hand be.
-    const certain = workers.some((worker) => worker.regular) && progressAt <= lastHeard;
-    const unclaimed = workers.length === 0 && !snapshot.active && progressAt === 0;
-    const scalesToZero = minimumOf(settings, queue.name) === 0;
-    const wait = scalesToZero ? patience : certain ? 0 : unclaimed ? FIRST_WORKER_WITHIN : undefined;
-    if (wait !== undefined && time.past(afterListening(since, wait, outages)) && (certain || !snapshot.active)) {
-      const age = now - snapshot.at > MINUTE ? ` as of ${formatDuration(now - snapshot.at)} ago` : '';
-      return stalled(`${work}${age} and no live worker; expected at least one.`);
-    }
+  if (staffing.counted === 0 && time.past(desertedAt(scene, since, patience))) {
+    const age = now - snapshot.at > MINUTE ? ` as of ${formatDuration(now - snapshot.at)} ago` : '';
+    return stalled(`${work}${age} and no live worker; expected at least one.`);
   }
   // With workers about, only a fresh snapshot proves it, and long jobs get their time.
   const allowed = snapshot.active && !settings.stall_after ? Math.max(patience, 2 * queue.longestRun.ms) : patience;
@@ -189,8 +196,8 @@ export function judgeQueue(scene: Scene): { troubles: Trouble[]; next: number } 
 }
 
 /**
- * `depths` are those of now and 5, 10 and 15 minutes ago, oldest first; `done` is the jobs ended meanwhile. A batch that
- * is queued at once and then worked off is no backlog: that has to grow throughout, and by half of what was done.
+ * `depths` are those of 15, 10 and 5 minutes ago and now; `done` is the jobs ended meanwhile. A batch that is
+ * queued at once and then worked off is no backlog: that has to grow throughout, and by half of what was done.
  */
 export function backlog(
   name: string,
@@ -203,10 +210,11 @@ export function backlog(
   const steady = first !== undefined && second !== undefined && third !== undefined && first < second && second < third;
   const growing = steady && third < last && last - first >= Math.max(LEAST_BACKLOG_GROWTH, done / 2);
   if (!growing && !(open && last >= (third ?? last))) return undefined;
+  const change = `from ${formatAmount(first ?? 0)} to ${formatAmount(last)}`;
   return {
     condition: 'backlog_growing',
     severity: 'warning',
     title: `Queue ${name} is falling behind`,
-    message: `Its depth went from ${formatAmount(first ?? 0)} to ${formatAmount(last)} in 15m while ${counted(done, 'job')} ended; expected it to hold or fall.`,
+    message: `Its depth went ${change} in 15m while ${counted(done, 'job')} ended; expected it to hold or fall.`,
   };
 }

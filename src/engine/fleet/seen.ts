@@ -51,8 +51,8 @@ const memories = new WeakMap<Engine, Seen>();
 
 /**
  * Which events have been counted. A row for each would cost more than all the rest of ingest, so the store holds a log
- * with one row a commit, and each daemon an index of it that catches up with the others' rows. The token of the last row
- * indexed shows when that row was rolled back; the index is then built again.
+ * with one row a commit, and each daemon an index of it that catches up with the others' rows. The token of the last
+ * row indexed shows when that row was rolled back; the index is then built again.
  */
 export class Seen {
   private current: Generation | undefined;

@@ -210,6 +210,16 @@ describe('a queue', () => {
     expect(await titles()).toEqual([NO_WORKERS, STALLED]);
   });
 
+  test('whose workers send no heartbeats is stalled once its snapshots have stopped too', async () => {
+    const { t, send, ingest, every, titles } = await startFleet();
+    await ingest([run()]);
+    await every('1m', '8m', () => send('snapshot', { queue_name: 'email', depth: 9, active_count: 1 }));
+    await t.advance('8m');
+    expect(await titles('all')).toEqual([]);
+    await t.advance('1m');
+    expect(await titles()).toEqual([STALLED]);
+  });
+
   test('whose workers live but finish nothing is stalled after ten minutes, until one does', async () => {
     const { t, beat, snapshot, ingest, every, titles } = await startFleet();
     const stuck = () => Promise.all([beat('host:1'), snapshot({ depth: 3, active: 4 })]);
