@@ -134,9 +134,7 @@ export type Chart = z.infer<typeof chart>;
 
 const errors = z.array(jobError).describe('By type, newest first');
 const jobDetail = job.extend({ charts: z.array(chart), errors, recent: z.array(run).describe('Newest first') });
-export type JobDetail = z.infer<typeof jobDetail>;
 const queueDetail = queue.extend({ charts: z.array(chart), errors });
-export type QueueDetail = z.infer<typeof queueDetail>;
 
 const integration = name.optional();
 const window = positiveDuration.default('6h').describe('How far back the charts go, at most 7d');

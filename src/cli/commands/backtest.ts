@@ -52,7 +52,11 @@ function text(points: readonly Point[], result: Backtest, zone: string): string 
   const span = formatDuration((points.at(-1)?.at ?? 0) - (points[0]?.at ?? 0));
   const chart = plot(plotted(points, result), { width: terminalWidth(), height: 14, formatTime, paint: coloured });
   const summary = `${counted(result.episodes.length, 'alert')} in ${counted(points.length, 'point')} over ${span}`;
-  const key = [coloured('band', '░ expected'), coloured('warning', '! warning'), coloured('critical', '▲ critical')].join('  ');
+  const key = [
+    coloured('band', '░ expected'),
+    coloured('warning', '! warning'),
+    coloured('critical', '▲ critical'),
+  ].join('  ');
   return [`${summary} (${zone})`, '', ...chart, `          ${key}`, '', episodeTable(result.episodes, formatTime)].join(
     '\n',
   );
