@@ -29,8 +29,13 @@ export interface Card {
 const clean = (text: string): string => plainText(text).toWellFormed().trim();
 export const cleanLine = (text: string): string => plainLine(text).toWellFormed();
 
+/** `5 Jan 10:00 UTC` */
+export function timeIn(iso: string, zone: string): string {
+  return DateTime.fromISO(iso, { zone, locale: 'en-US' }).toFormat('d LLL HH:mm ZZZZ');
+}
+
 function statusOf({ news, group, at }: Page, zone: string): string {
-  const time = (iso: string): string => DateTime.fromISO(iso, { zone, locale: 'en-US' }).toFormat('d LLL HH:mm ZZZZ');
+  const time = (iso: string): string => timeIn(iso, zone);
   const fired = time(group.created_at);
   if (news === 'firing') {
     return `Firing since ${fired}: ${counted(group.firing_count || group.alerts_count, 'alert')} from ${group.integration}`;
@@ -68,7 +73,7 @@ function pageCard(page: Page, zone: string): Card {
   const labels = Object.entries(someLabels(group)).map(([name, value]) => `${name}=${value}`);
   return {
     headline: `[${(alarm ?? news).toUpperCase()}] #${group.number}${more} ${cleanLine(group.title)}`.trim(),
-    status: statusOf(page, zone),
+    status: lines(page.request && fit(cleanLine(page.request), 160), statusOf(page, zone)),
     details: lines(...others, group.message !== group.title && clean(group.message), labels.join(' ')),
     link: webLink(group.link),
     groups,

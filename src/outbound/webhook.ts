@@ -1,10 +1,14 @@
 import { Webhook } from 'standardwebhooks';
 import { z } from 'zod';
-import { address, secret } from '../contract/fields.ts';
+import { messageOf } from '../contract/errors.ts';
+import { secret } from '../contract/fields.ts';
 import { STATES } from '../contract/words.ts';
+import type { Message } from '../engine/delivery/service.ts';
 import { httpCall } from '../engine/http-call.ts';
+import { actLink } from './act-link.ts';
 import { defineService } from './define.ts';
 import { outcomeOf } from './outcome.ts';
+import { type Request, renderRequest, requestTemplates } from './request-templates.ts';
 
 const signingSecret = z
   .string()
@@ -14,28 +18,45 @@ function signer(key: string): Webhook {
   return key.startsWith('whsec_') ? new Webhook(key) : new Webhook(Buffer.from(key), { format: 'raw' });
 }
 
-/** Posts a Standard Webhooks message. */
+function standardMessage(message: Message, ack_url: string | undefined): { type: string; timestamp: string; data: object } {
+  const { at: timestamp, to } = message;
+  if (message.news === 'notice') return { type: 'notice', timestamp, data: { title: message.title, text: message.text, to } };
+  const { group, bundled, request } = message;
+  const duration_seconds = group.resolved_at ? (Date.parse(group.resolved_at) - Date.parse(group.created_at)) / 1000 : undefined;
+  return { type: `alert_group.${message.news}`, timestamp, data: { group, duration_seconds, bundled, request, to, ack_url } };
+}
+
+/** Posts a Standard Webhooks message, or whatever its templates make. */
 export const webhook = defineService({
   type: 'webhook',
   settings: {
-    url: address(),
+    ...requestTemplates,
     secret: secret(signingSecret)
       .optional()
       .describe('Signs each message: whsec_ and base64, or any other text as it is'),
+    token: secret().optional().describe('Given to the templates as `token`, and kept out of `export`'),
+    personal: z.boolean().optional().describe("False keeps people's `webhook` channel off it"),
   },
-  follows: () => [...STATES],
-  async send(message, { destination, now, signal }) {
-    const content =
-      message.news === 'notice'
-        ? { type: 'notice', data: { title: message.title, text: message.text } }
-        : { type: `alert_group.${message.news}`, data: { group: message.group } };
-    const body = JSON.stringify({ type: content.type, timestamp: message.at, data: content.data });
+  channels: ({ personal = true }) => (personal ? ['webhook'] : []),
+  follows: (_, channel) => (channel ? ['resolved'] : [...STATES]),
+  async send(message, { destination, engine, now, signal }) {
+    const standard = standardMessage(message, (await actLink(message, engine))?.url);
+    // A notice has no group, and a body written for groups should still say something.
+    const asGroup = message.news === 'notice' && { group: { title: message.title, message: message.text, labels: {} } };
+    const variables = JSON.parse(JSON.stringify({ ...standard, ...standard.data, ...asGroup, token: destination.token }));
+    let request: Request;
+    try {
+      request = renderRequest(destination, variables, now);
+    } catch (error) {
+      return { result: 'rejected', reason: messageOf(error) };
+    }
+    const body = request.body ?? (request.method === 'GET' ? undefined : JSON.stringify(standard));
     const headers = {
-      'content-type': 'application/json',
+      ...request.headers,
       'webhook-id': message.id,
       'webhook-timestamp': String(Math.floor(now / 1000)),
-      'webhook-signature': destination.secret && signer(destination.secret).sign(message.id, new Date(now), body),
+      'webhook-signature': destination.secret && signer(destination.secret).sign(message.id, new Date(now), body ?? ''),
     };
-    return outcomeOf(await httpCall({ url: destination.url, headers, body, signal }), now);
+    return outcomeOf(await httpCall({ ...request, headers, body, signal }), now);
   },
 });

@@ -7,9 +7,26 @@ import { startPagerDuty } from '../support/services/pagerduty.ts';
 import { startSlackBot, startSlackWebhook } from '../support/services/slack.ts';
 import { startSmtp } from '../support/services/smtp.ts';
 import { startTwilio } from '../support/services/twilio.ts';
+import { startTeams } from '../support/services/teams.ts';
+import { startOpsgenie } from '../support/services/opsgenie.ts';
+import { startIncidentIo } from '../support/services/incident-io.ts';
+import { startRootly } from '../support/services/rootly.ts';
+import { startGrafanaOnCall } from '../support/services/grafana-oncall.ts';
+import { startPushover } from '../support/services/pushover.ts';
+import { startTelegram } from '../support/services/telegram.ts';
+import { startWebhook } from '../support/services/webhook.ts';
 import { pagingThrough } from './paging.ts';
 
 const cases = {
+  grafana_oncall: { start: startGrafanaOnCall },
+  incident_io: { start: startIncidentIo },
+  opsgenie: { start: startOpsgenie },
+  pushover: { start: startPushover },
+  rootly: { start: startRootly },
+  teams: { start: startTeams },
+  telegram: { start: startTelegram },
+  // It passes the group on as data, with nothing worded or cleaned.
+  webhook: { start: startWebhook, asData: true },
   email: { start: () => startSmtp({ hideSTARTTLS: true }) },
   ntfy: { start: startNtfy },
   pagerduty: { start: startPagerDuty },
@@ -22,7 +39,7 @@ const cases = {
 const MARKUP = 'R&D <prod> <!channel> <@U1> *b* _i_ [x](http://e.example) `c` "q" \\ </Say> {{ 7 }} ü 🔥';
 const SECRETS = /token|key|secret|password/;
 
-describe.each(Object.entries(cases))('%s', (_, { start, ...options }) => {
+describe.each(Object.entries(cases))('%s', (_, { start, asData, ...options }) => {
   test('a trigger, then a resolve with when it fired, when it ended and how long it lasted', async () => {
     const { t, service } = await pagingThrough(start, options);
     await t.fire('disk', { title: 'Disk is full', message: '97% of /var' });
@@ -34,7 +51,9 @@ describe.each(Object.entries(cases))('%s', (_, { start, ...options }) => {
     await t.recover('disk');
     await t.expectPages('out resolved #1');
     expect(service.received).toHaveLength(2);
-    expect(service.received[1].text).toMatch(/Fired 5 Jan 10:00 UTC, resolved 5 Jan 10:12 UTC.*, lasted 12m/);
+    const times = { created_at: '2026-01-05T10:00:00.000Z', resolved_at: '2026-01-05T10:12:00.000Z' };
+    if (asData) expect(service.received[1].request.json.data).toMatchObject({ group: times, duration_seconds: 720 });
+    else expect(service.received[1].text).toMatch(/Fired 5 Jan 10:00 UTC, resolved 5 Jan 10:12 UTC.*, lasted 12m/);
     if (service.open) expect(service.open()).toBe(0);
   });
 
@@ -43,7 +62,7 @@ describe.each(Object.entries(cases))('%s', (_, { start, ...options }) => {
     await t.fire('markup', { title: MARKUP, message: `${MARKUP}\r\n.\r\nBcc: x@example.com\x1b[31m` });
     await t.expectPages('out #1');
     expect(service.received[0].text).toContain(MARKUP);
-    expect(service.received[0].text).not.toContain('\x1b');
+    if (!asData) expect(service.received[0].text).not.toContain('\x1b');
     expect(service.received[0].pings ?? []).toEqual([]);
 
     for (const [index, filler] of ['x', '<', '🔥', '"\\\n*'].entries()) {
@@ -99,5 +118,5 @@ describe.each(Object.entries(cases))('%s', (_, { start, ...options }) => {
 
 test('every destination type is among them', () => {
   const tried = new Set(Object.keys(cases).map((name) => name.split(' ')[0]));
-  expect(services.map(({ type }) => type).filter((type) => !tried.has(type))).toEqual(['webhook']);
+  expect(services.map(({ type }) => type).filter((type) => !tried.has(type))).toEqual([]);
 });

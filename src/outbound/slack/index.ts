@@ -6,6 +6,7 @@ import { defineService } from '../define.ts';
 import { jsonIn, outcomeOf, withReceipt } from '../outcome.ts';
 import { callSlack, type Settings, settings } from './api.ts';
 import { slackMessage, slackText } from './blocks.ts';
+import { socketMode } from './socket.ts';
 
 async function postToWebhook(
   message: Message,
@@ -59,5 +60,6 @@ export const slack = defineService({
   },
   channels: ({ bot_token }) => (bot_token ? ['slack'] : []),
   follows: ({ bot_token }) => (bot_token ? [...STATES] : ['resolved']),
+  listener: socketMode,
   send: (message, sending) => (sending.destination.bot_token ? postAsBot : postToWebhook)(message, sending),
 });

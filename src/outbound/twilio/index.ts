@@ -7,6 +7,7 @@ import { defineService } from '../define.ts';
 import { fit, fitBetween, lines } from '../fit.ts';
 import { withReceipt } from '../outcome.ts';
 import { create, type Settings, settings, TWILIO } from './api.ts';
+import { poller } from './poller.ts';
 import { askForKey, say, spoken, twiml } from './speech.ts';
 
 /** Three segments of GSM-7. Twilio takes 1,600 characters, but carriers lose long texts more often. */
@@ -34,8 +35,7 @@ async function callOf(message: Message, card: Card, { destination, engine }: Sen
   const owner = view.config.list('users').find(({ contacts }) => destination.to && contacts?.phone === destination.to);
   const link = reachable ? await actLink(message, engine, message.to?.name ?? owner?.name) : undefined;
   if (link) {
-    const id = view.config.resource('destinations', destination.name)?.id;
-    return askForKey(words, `${publicUrl(view)}/twilio/${id}/key/${link.token}`);
+    return askForKey(words, `${publicUrl(view)}/twilio/${encodeURIComponent(destination.name)}/key/${link.token}`);
   }
   const how = destination.replies === 'off' ? 'use tocsin' : 'text A C K to this number';
   return twiml(say(`${words} To acknowledge, ${how}.`, 3));
@@ -46,6 +46,7 @@ export const twilio = defineService({
   settings,
   wakes: true,
   channels: () => ['sms', 'call'],
+  poller,
   async send(message, sending) {
     const { destination, engine } = sending;
     const To = message.to?.address ?? destination.to;

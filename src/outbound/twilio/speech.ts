@@ -4,7 +4,7 @@ import { type Card, cleanLine } from '../card.ts';
 import { fit } from '../fit.ts';
 import { escapeMarkup } from '../markup.ts';
 
-export const KEYS = { 1: 'acknowledge', 2: 'resolve', 3: 'silence' } as const;
+export const KEYS: Record<string, string> = { 1: 'acknowledge', 2: 'resolve', 3: 'silence' };
 
 export const twiml = (...verbs: string[]): string =>
   `<?xml version="1.0" encoding="UTF-8"?><Response>${verbs.join('')}</Response>`;
@@ -25,5 +25,6 @@ export function spoken(message: Message, card: Card): string {
   const { group, bundled = [] } = message;
   if (!card.alarm) return `This is tocsin. Number ${group.number}, ${brief(group.title)}, is ${message.news}.`;
   const more = bundled.length > 0 ? ` And ${counted(bundled.length, 'more alert group')}.` : '';
-  return `This is tocsin. ${group.severity} alert, number ${group.number}: ${brief(group.title)}.${more}`;
+  const request = message.request ? `${fit(cleanLine(message.request), 160)}. ` : '';
+  return `This is tocsin. ${request}${group.severity} alert, number ${group.number}: ${brief(group.title)}.${more}`;
 }

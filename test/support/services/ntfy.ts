@@ -2,13 +2,13 @@ import { demand, serviceStandIn } from './service.ts';
 
 const error = (code, text) => ({ status: Math.floor(code / 100), json: { code, error: text } });
 
-export async function startNtfy() {
+export async function startNtfy(clock = Date) {
   const token = 'tk_standinstandinstandin';
   const published = [];
   const service = await serviceStandIn((request, accept) => {
     const [, topic, rest] = request.path.split('/');
     if (topic && request.method === 'POST') {
-      published.push({ id: `m${published.length}`, event: 'message', topic, message: request.body });
+      published.push({ id: `m${published.length}`, event: 'message', time: clock.now() / 1000, topic, message: request.body });
       return { json: published.at(-1) };
     }
     const { authorization } = request.headers;

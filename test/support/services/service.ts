@@ -51,3 +51,6 @@ export function unescaped(text) {
   if (/[<>]|&(?!(amp|lt|gt|quot|#39);)/.test(text)) return undefined;
   return text.replace(/&(amp|lt|gt|quot|#39);/g, (_, name) => ENTITIES[name]);
 }
+
+/** Markdown as it is shown: an escaped character is itself, and a bare one is taken for markup. */
+export const rendered = (markdown = '') => markdown.replace(/\\(.)|[*_`[\]<>]/g, (_, kept = '') => kept);
