@@ -1,6 +1,7 @@
 import { heartbeatEndpoint } from '../inbound/heartbeat.ts';
 import { heronEndpoints } from '../inbound/heron-api.ts';
 import { senders } from '../inbound/senders.ts';
+import { answerEndpoints } from '../outbound/endpoints.ts';
 import { calendarFeed } from './calendar-feeds.ts';
 import type { DaemonEndpoint } from './endpoint.ts';
 import { nativeEndpoints } from './native.ts';
@@ -13,4 +14,5 @@ export const endpoints: readonly DaemonEndpoint[] = [
   heartbeatEndpoint(senders),
   ...heronEndpoints,
   calendarFeed,
+  ...answerEndpoints,
 ];

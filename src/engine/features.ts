@@ -6,6 +6,7 @@ import { fleet } from './fleet/index.ts';
 import type { Feature } from './kernel.ts';
 import { people } from './people/index.ts';
 import { pulses } from './pulses/index.ts';
+import { replies } from './replies/index.ts';
 import { retention } from './retention/index.ts';
 import { schedules } from './schedules/index.ts';
 
@@ -20,5 +21,6 @@ export const features: readonly Feature[] = [
   // Each feature below builds on those above.
   fleet,
   pulses,
+  replies,
   retention,
 ];

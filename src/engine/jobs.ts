@@ -66,6 +66,7 @@ export class JobRunner {
     this.unsubscribe = undefined;
     await this.looping;
     this.cancelAlarm();
+    for (const { job, abort } of this.running.values()) if (this.stands(job)) abort.abort();
     const all = Promise.all([...this.running.values()].map(({ done }) => done));
     await Promise.race([all, sleep(patience, undefined, { ref: false })]);
     // Their leases stay in the store, which is how the next daemon knows that they were cut off.
@@ -79,7 +80,7 @@ export class JobRunner {
     for (;;) {
       this.wake();
       await this.looping;
-      const awaited = [...this.running.values()].filter(({ job }) => !hangs(job.pool));
+      const awaited = [...this.running.values()].filter(({ job }) => !hangs(job.pool) && !this.stands(job));
       if (awaited.length > 0) await Promise.race(awaited.map(({ done }) => done));
       else if (!this.looping) return;
     }
@@ -162,6 +163,10 @@ export class JobRunner {
     this.engine.parts.log.error({ err: error, job: job.id, kind: job.kind }, 'job failed');
     const delay = Math.min(5 * MINUTE, SECOND * 2 ** job.attempts);
     await this.engine.store.commit((tx) => retryJob(tx, job.id, tx.now + delay, job.attempts));
+  }
+
+  private stands({ kind }: JobRow): boolean {
+    return Boolean(this.errands.get(kind)?.standing);
   }
 
   private room(pool: string): number {

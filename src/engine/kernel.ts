@@ -110,6 +110,8 @@ export interface Errand<Data = never> {
   kind: string;
   /** How many run at once in each pool; 8 unless given. */
   concurrency?: number;
+  /** It never ends by itself, like a connection held open: nothing waits for it, and a stop cuts it off at once. */
+  standing?: boolean;
   run(data: Data, attempt: Attempt): Promise<Conclusion>;
 }
 

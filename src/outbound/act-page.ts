@@ -28,7 +28,8 @@ function page(heading: string, ...parts: string[]): HttpReply {
       // The address is the credential: it must not be cached, framed or passed on.
       'cache-control': 'no-store',
       'referrer-policy': 'no-referrer',
-      'content-security-policy': "default-src 'none'; style-src 'unsafe-inline'; form-action 'self'; frame-ancestors 'none'",
+      'content-security-policy':
+        "default-src 'none'; style-src 'unsafe-inline'; form-action 'self'; frame-ancestors 'none'",
     },
     text: [
       '<!doctype html><html lang="en"><meta charset="utf-8"><meta name="robots" content="noindex">',
@@ -74,7 +75,8 @@ export const actPage: Endpoint<{ engine: Engine }> = {
     let heading = 'You were paged';
     if (request.method === 'POST') {
       const verb = verbIn(new URLSearchParams(request.bytes().toString()).get('do') ?? 'acknowledge');
-      if (!verb) return { ...page('`do` is one of acknowledge, resolve and silence.'), status: refusals.invalid.status };
+      if (!verb)
+        return { ...page('`do` is one of acknowledge, resolve and silence.'), status: refusals.invalid.status };
       heading = fit((await act(engine, caller, { verb, numbers })).text, 300);
     }
     const groups = await groupsNumbered(await engine.view(), numbers);

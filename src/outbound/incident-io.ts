@@ -32,7 +32,10 @@ export const incidentIo = defineService({
       source_url: card.link,
     };
     const headers = { authorization: `Bearer ${token}` };
-    return outcomeOf(await httpCall({ url: under(url, `/v2/alert_events/http/${source}`), headers, json, signal }), now);
+    return outcomeOf(
+      await httpCall({ url: under(url, `/v2/alert_events/http/${source}`), headers, json, signal }),
+      now,
+    );
   },
   async acknowledged(page, { destination: { url = API, api_key }, signal }) {
     if (!api_key) return false;

@@ -4,8 +4,8 @@ import { address, secret } from '../contract/fields.ts';
 import type { Message } from '../engine/delivery/service.ts';
 import { httpCall } from '../engine/http-call.ts';
 import type { Poller } from '../engine/replies/hearing.ts';
-import { act, refused } from './acting.ts';
 import { type ActLink, actLink, readActLink } from './act-link.ts';
+import { act, refused } from './acting.ts';
 import { under } from './addresses.ts';
 import { type Card, cardOf, commandHint } from './card.ts';
 import { defineService } from './define.ts';
@@ -38,7 +38,8 @@ function looksOf({ news, to }: Message, { alarm }: Card): object {
 
 function buttons({ url, token }: ActLink, destination: Settings): object[] {
   const tap = { action: 'http', label: 'Acknowledge', method: 'POST', clear: true };
-  if (destination.reply_topic) return [{ ...tap, url: under(rootOf(destination), `/${destination.reply_topic}`), body: token }];
+  if (destination.reply_topic)
+    return [{ ...tap, url: under(rootOf(destination), `/${destination.reply_topic}`), body: token }];
   return [
     { ...tap, url, body: 'do=acknowledge' },
     { action: 'view', label: 'More', url },
@@ -54,7 +55,11 @@ const poller: Poller<Settings> = {
     if (answer.status !== 200) throw new Error(`HTTP ${answer.status}`);
     const oldest = told.at(-1)?.at ?? 0;
     // What follows the last line break is empty, or was cut short.
-    const taps = answer.bytes.toString().split('\n').slice(0, -1).map((line): Published => JSON.parse(line));
+    const taps = answer.bytes
+      .toString()
+      .split('\n')
+      .slice(0, -1)
+      .map((line): Published => JSON.parse(line));
     for (const { message = '', time } of taps) {
       // A tap from before these pages was for an earlier time that the group fired.
       if (time * SECOND < oldest - SECOND) continue;

@@ -27,7 +27,10 @@ function aliasOf(message: Message, { destination, engine, now }: Sending<Setting
   if (message.news === 'notice' || !(destination.alias || message.receipt)) return keyOf(message);
   if (message.receipt) return String(message.receipt.alias);
   try {
-    const alias = shorten(cleanLine(compiled.jinja(destination.alias ?? '').render({ group: message.group }, { now })), 512);
+    const alias = shorten(
+      cleanLine(compiled.jinja(destination.alias ?? '').render({ group: message.group }, { now })),
+      512,
+    );
     // Dots alone would be read as a step up in the address that closes it.
     return /[^.]/.test(alias) ? alias : keyOf(message);
   } catch (error) {
@@ -64,7 +67,11 @@ async function send(message: Message, sending: Sending<Settings>): Promise<Outco
   }
   // A description is read as HTML.
   const escaped = (text: string): number => escapeMarkup(text).length;
-  const description = fitBetween([lines(fit(card.headline, 1000), card.status), card.details, card.link], 15_000, escaped);
+  const description = fitBetween(
+    [lines(fit(card.headline, 1000), card.status), card.details, card.link],
+    15_000,
+    escaped,
+  );
   const json = {
     message: fit(card.headline, 130),
     alias,

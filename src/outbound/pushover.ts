@@ -67,7 +67,10 @@ async function send(message: Message, sending: Sending<Settings>): Promise<Outco
   if (ringing) {
     // An emergency rings on until it is cancelled. A new page must not wait for that, though.
     const cancel = { ...request(`receipts/${ringing}/cancel`, sending), form: { token: sending.destination.token } };
-    const outcome = await httpCall(cancel).then((answer) => outcomeOf(answer, sending.now), () => undefined);
+    const outcome = await httpCall(cancel).then(
+      (answer) => outcomeOf(answer, sending.now),
+      () => undefined,
+    );
     if (message.news !== 'firing' && !outcome) return { result: 'retry', reason: 'could not stop the ringing' };
     if (message.news !== 'firing' && outcome?.result === 'retry') return outcome;
   }

@@ -32,7 +32,11 @@ export const requestTemplates = {
     .refine((headers) => Object.keys(headers).length <= 50, 'at most 50 headers')
     .optional()
     .describe('Templates; each value counts as a secret'),
-  content_type: z.string().regex(/^[ -~]{3,200}$/, 'not a content type').optional().describe('application/json unless given'),
+  content_type: z
+    .string()
+    .regex(/^[ -~]{3,200}$/, 'not a content type')
+    .optional()
+    .describe('application/json unless given'),
   body: code('jinja').optional().describe('A template; what it prints is escaped for the content type'),
 };
 type Templates = z.infer<z.ZodObject<typeof requestTemplates>>;

@@ -35,7 +35,11 @@ function read(answer: Answer, now: number): Outcome {
 
 /** Rootly names its own alerts, and a repeat may make another, so the receipt lists all that are open. */
 function idsIn(message: Message): string[] {
-  return message.news === 'notice' ? [] : String(message.receipt?.ids ?? '').split(' ').filter(Boolean);
+  return message.news === 'notice'
+    ? []
+    : String(message.receipt?.ids ?? '')
+        .split(' ')
+        .filter(Boolean);
 }
 
 async function send(message: Message, sending: Sending<Settings>): Promise<Outcome> {

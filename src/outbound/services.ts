@@ -14,4 +14,18 @@ import { twilio } from './twilio/index.ts';
 import { webhook } from './webhook.ts';
 
 /** Every destination type. */
-export const services: readonly Service[] = [email, grafanaOncall, incidentIo, ntfy, opsgenie, pagerduty, pushover, rootly, slack, teams, telegram, twilio, webhook];
+export const services: readonly Service[] = [
+  email,
+  grafanaOncall,
+  incidentIo,
+  ntfy,
+  opsgenie,
+  pagerduty,
+  pushover,
+  rootly,
+  slack,
+  teams,
+  telegram,
+  twilio,
+  webhook,
+];

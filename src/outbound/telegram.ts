@@ -15,7 +15,10 @@ import { jsonIn, outcomeOf, withReceipt } from './outcome.ts';
 const settings = {
   url: address().optional().describe('https://api.telegram.org unless given'),
   token: secret(z.string().regex(/^\d+:[\w-]+$/, "expected a bot's token, such as 123456:ABC-DEF")),
-  chat: z.union([z.string().min(1).max(100), z.int()]).optional().describe('The chat id that `send` steps go to'),
+  chat: z
+    .union([z.string().min(1).max(100), z.int()])
+    .optional()
+    .describe('The chat id that `send` steps go to'),
   buttons: z.boolean().optional().describe("False if another program reads this bot's updates"),
 };
 type Settings = z.infer<z.ZodObject<typeof settings>>;
@@ -91,7 +94,9 @@ async function hear({ callback_query: press, message }: Update, listening: Liste
   // Telegram shows nobody their own id, and the config needs it.
   if (message?.text?.match(/^\/start\b/)) {
     const { id } = message.chat;
-    await callBot('sendMessage', { chat_id: id, text: `This chat's id for tocsin is "${id}".` }, listening).catch(() => {});
+    await callBot('sendMessage', { chat_id: id, text: `This chat's id for tocsin is "${id}".` }, listening).catch(
+      () => {},
+    );
   }
   const [word, number] = press?.data?.split(' ') ?? [];
   const verb = verbIn(word);

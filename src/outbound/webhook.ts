@@ -18,12 +18,22 @@ function signer(key: string): Webhook {
   return key.startsWith('whsec_') ? new Webhook(key) : new Webhook(Buffer.from(key), { format: 'raw' });
 }
 
-function standardMessage(message: Message, ack_url: string | undefined): { type: string; timestamp: string; data: object } {
+function standardMessage(
+  message: Message,
+  ack_url: string | undefined,
+): { type: string; timestamp: string; data: object } {
   const { at: timestamp, to } = message;
-  if (message.news === 'notice') return { type: 'notice', timestamp, data: { title: message.title, text: message.text, to } };
+  if (message.news === 'notice')
+    return { type: 'notice', timestamp, data: { title: message.title, text: message.text, to } };
   const { group, bundled, request } = message;
-  const duration_seconds = group.resolved_at ? (Date.parse(group.resolved_at) - Date.parse(group.created_at)) / 1000 : undefined;
-  return { type: `alert_group.${message.news}`, timestamp, data: { group, duration_seconds, bundled, request, to, ack_url } };
+  const duration_seconds = group.resolved_at
+    ? (Date.parse(group.resolved_at) - Date.parse(group.created_at)) / 1000
+    : undefined;
+  return {
+    type: `alert_group.${message.news}`,
+    timestamp,
+    data: { group, duration_seconds, bundled, request, to, ack_url },
+  };
 }
 
 /** Posts a Standard Webhooks message, or whatever its templates make. */
@@ -43,7 +53,9 @@ export const webhook = defineService({
     const standard = standardMessage(message, (await actLink(message, engine))?.url);
     // A notice has no group, and a body written for groups should still say something.
     const asGroup = message.news === 'notice' && { group: { title: message.title, message: message.text, labels: {} } };
-    const variables = JSON.parse(JSON.stringify({ ...standard, ...standard.data, ...asGroup, token: destination.token }));
+    const variables = JSON.parse(
+      JSON.stringify({ ...standard, ...standard.data, ...asGroup, token: destination.token }),
+    );
     let request: Request;
     try {
       request = renderRequest(destination, variables, now);

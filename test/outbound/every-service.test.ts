@@ -2,18 +2,18 @@ import { describe, expect, test } from 'vitest';
 import { millis } from '../../src/contract/duration.ts';
 import { Outbox } from '../../src/engine/delivery/outbox.ts';
 import { services } from '../../src/outbound/services.ts';
+import { startGrafanaOnCall } from '../support/services/grafana-oncall.ts';
+import { startIncidentIo } from '../support/services/incident-io.ts';
 import { startNtfy } from '../support/services/ntfy.ts';
+import { startOpsgenie } from '../support/services/opsgenie.ts';
 import { startPagerDuty } from '../support/services/pagerduty.ts';
+import { startPushover } from '../support/services/pushover.ts';
+import { startRootly } from '../support/services/rootly.ts';
 import { startSlackBot, startSlackWebhook } from '../support/services/slack.ts';
 import { startSmtp } from '../support/services/smtp.ts';
-import { startTwilio } from '../support/services/twilio.ts';
 import { startTeams } from '../support/services/teams.ts';
-import { startOpsgenie } from '../support/services/opsgenie.ts';
-import { startIncidentIo } from '../support/services/incident-io.ts';
-import { startRootly } from '../support/services/rootly.ts';
-import { startGrafanaOnCall } from '../support/services/grafana-oncall.ts';
-import { startPushover } from '../support/services/pushover.ts';
 import { startTelegram } from '../support/services/telegram.ts';
+import { startTwilio } from '../support/services/twilio.ts';
 import { startWebhook } from '../support/services/webhook.ts';
 import { pagingThrough } from './paging.ts';
 
@@ -96,7 +96,7 @@ describe.each(Object.entries(cases))('%s', (_, { start, asData, ...options }) =>
     expect((await t.timeline(2)).filter((line) => line.includes(String(broken.status)))).toHaveLength(2);
 
     const secrets = Object.entries(out).flatMap(([key, value]) => (SECRETS.test(key) ? value : []));
-    const path = new URL(out.url).pathname;
+    const path = out.url.slice(service.url.length);
     if (path.length > 1) secrets.push(path);
     service.next({ status: service.refusing ?? 403, text: `go away ${secrets.join(' ')}` });
     await t.fire('refused');

@@ -75,7 +75,12 @@ export async function updateRow({ db }: Change, name: string, fields: Partial<Li
   await db.updateTable('listeners').set(fields).where('name', '=', name).execute();
 }
 
-export function hearingOf(view: View, row: ListenerRow, destination: Destination, signal: AbortSignal): Hearing<object> {
+export function hearingOf(
+  view: View,
+  row: ListenerRow,
+  destination: Destination,
+  signal: AbortSignal,
+): Hearing<object> {
   const { engine, now } = view;
   let latest = row.cursor;
   return {

@@ -87,7 +87,8 @@ export const listen: Errand<Turn> = {
       .listen({ ...hearingOf(view, row, destination, end.signal), connected })
       .then(() => undefined, messageOf)
       .finally(stop);
-    if (why && !end.signal.aborted) engine.parts.log.warn({ destination: destination.name, why }, 'cannot listen for answers');
+    if (why && !end.signal.aborted)
+      engine.parts.log.warn({ destination: destination.name, why }, 'cannot listen for answers');
     return async (change, held) => {
       if (!held) return;
       const sound = end.signal.aborted || (since !== undefined && change.now - since >= STEADY);

@@ -12,7 +12,10 @@ const MOST_AWAITED = 1000;
 
 const nameOf = (destination: string): string => `poll ${destination}`;
 
-function pollerOf({ config, engine }: View, name: string): { destination: Destination; poller: Poller<object> } | undefined {
+function pollerOf(
+  { config, engine }: View,
+  name: string,
+): { destination: Destination; poller: Poller<object> } | undefined {
   const destination = config.get('destinations', name);
   const poller = engine.parts.services.find(({ type }) => type === destination?.type)?.poller;
   return destination && poller && { destination, poller };
@@ -68,7 +71,8 @@ export const poll: Errand<string> = {
     if (found && row && told.length > 0) {
       await found.poller.poll(hearingOf(view, row, found.destination, signal), told).catch((error) => {
         failed = true;
-        if (!signal.aborted) engine.parts.log.warn({ destination: name, why: messageOf(error) }, 'cannot ask for answers');
+        if (!signal.aborted)
+          engine.parts.log.warn({ destination: name, why: messageOf(error) }, 'cannot ask for answers');
       });
     }
     return async (change, held) => {

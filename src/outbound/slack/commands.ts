@@ -42,7 +42,10 @@ function whom(word: string, config: Config): object {
   const lists = Object.entries(PAGEABLE).filter(([kind]) => !only || kind === only);
   const kind = lists.find(([, list]) => config.resource(list, name))?.[0];
   if (kind) return kind === 'chain' ? { chain: name } : { to: [{ kind, name }] };
-  const hint = didYouMean(name, lists.flatMap(([, list]) => config.names(list)));
+  const hint = didYouMean(
+    name,
+    lists.flatMap(([, list]) => config.names(list)),
+  );
   throw new Refusal('not_found', `tocsin has no person, team, schedule or chain "${name}"${hint}.`);
 }
 

@@ -40,7 +40,10 @@ function signedByTwilio(request: HttpRequest, view: View): { form: URLSearchPara
     return given.length === expected.length && timingSafeEqual(given, expected);
   };
   if (settings && spellings(publicUrl(view) + request.url).some(signs)) return { form, settings };
-  throw new Refusal('forbidden', "This is not signed by Twilio for that destination; check `public_url` and `auth_token`.");
+  throw new Refusal(
+    'forbidden',
+    'This is not signed by Twilio for that destination; check `public_url` and `auth_token`.',
+  );
 }
 
 const xml = (text: string): HttpReply => ({ text, headers: { 'content-type': 'text/xml; charset=utf-8' } });

@@ -27,7 +27,10 @@ interface Listed {
 }
 
 /** Oldest first. Twilio lists the newest first, and filters by whole days. */
-async function repliesSince(floor: number, { destination, now, signal }: Hearing<Settings>): Promise<(Reply & Listed)[]> {
+async function repliesSince(
+  floor: number,
+  { destination, now, signal }: Hearing<Settings>,
+): Promise<(Reply & Listed)[]> {
   const query = { To: destination.from, 'DateSent>': iso(floor).slice(0, 10), PageSize: 100 };
   const first = resource(destination, 'Messages', query);
   const replies: (Reply & Listed)[] = [];
@@ -59,7 +62,9 @@ const ENDINGS: Record<string, string | null> = {
 /** Twilio accepts a call or text first, and learns only later whether it reached the phone. */
 async function reportEndings(hearing: Hearing<Settings>, told: Told[], { seen }: Memory): Promise<void> {
   const { destination, engine, now, signal } = hearing;
-  const open = told.filter(({ at, receipt: { sid = '' } }) => now - at < SETTLING && /^\w+$/.test(`${sid}`) && !seen[sid]);
+  const open = told.filter(
+    ({ at, receipt: { sid = '' } }) => now - at < SETTLING && /^\w+$/.test(`${sid}`) && !seen[sid],
+  );
   const messages = new Map(open.map((each) => [String(each.receipt.sid), each]));
   for (const [sid, { receipt, person, at }] of [...messages].slice(-MOST_LOOKUPS)) {
     const found = resource(destination, `${receipt.kind}/${sid}`);

@@ -15,8 +15,16 @@ const WORDS: [RegExp, Wish['verb']][] = [
 
 /** `ack`, `Ack #142.`, `resolve 141, 142`, `silence 142 for 2h`. Only the first line counts: phones add signatures. */
 export function readReply(text: string): Wish | undefined {
-  const line = text.trim().split('\n')[0]?.toLowerCase().replace(/^([a-z]+)(?=\d)/, '$1 ') ?? '';
-  const [word = '', ...rest] = line.replace(/[.!]+\s*$/, '').split(/[\s,#]+/).filter(Boolean);
+  const line =
+    text
+      .trim()
+      .split('\n')[0]
+      ?.toLowerCase()
+      .replace(/^([a-z]+)(?=\d)/, '$1 ') ?? '';
+  const [word = '', ...rest] = line
+    .replace(/[.!]+\s*$/, '')
+    .split(/[\s,#]+/)
+    .filter(Boolean);
   const verb = WORDS.find(([pattern]) => pattern.test(word))?.[1];
   if (!verb) return undefined;
   const wish: Wish = { verb, numbers: [] };
@@ -45,6 +53,8 @@ export async function hearReply(engine: Engine, { from, body, at }: Reply, told:
   const numbers = wish?.numbers.length ? wish.numbers : unpackNumbers(String(last?.receipt.groups ?? ''));
   if (!wish || numbers.length === 0) return HELP;
   const { text } = await act(engine, caller, { ...wish, numbers }).catch(refused);
-  const left = theirs.flatMap(({ group, state }) => (state === 'firing' && !numbers.includes(group) ? [`#${group}`] : []));
+  const left = theirs.flatMap(({ group, state }) =>
+    state === 'firing' && !numbers.includes(group) ? [`#${group}`] : [],
+  );
   return fit(`tocsin: ${text}${left.length > 0 ? ` Still firing: ${[...new Set(left)].join(', ')}.` : ''}`, 300);
 }

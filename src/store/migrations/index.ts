@@ -2,6 +2,7 @@ import { core } from './core.ts';
 import { fleet } from './fleet.ts';
 import { paging } from './paging.ts';
 import { pulses } from './pulses.ts';
+import { replies } from './replies.ts';
 import { schedules } from './schedules.ts';
 
 /** In the order they run. A released migration is never edited: add another. */
@@ -11,4 +12,5 @@ export const migrations: Record<string, string> = {
   '003-schedules': schedules,
   '004-fleet': fleet,
   '005-pulses': pulses,
+  '006-replies': replies,
 };

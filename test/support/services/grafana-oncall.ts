@@ -7,7 +7,8 @@ export async function startGrafanaOnCall(clock = Date) {
     const { path, query } = request;
     if (request.method === 'GET') {
       demand(request.headers.authorization === api_token, { status: 403 });
-      if (path === '/oncall/api/v1/alerts/') return { json: { results: groups.filter(({ uid }) => uid === query.search) } };
+      if (path === '/oncall/api/v1/alerts/')
+        return { json: { results: groups.filter(({ uid }) => uid === query.search) } };
       const group = groups.find(({ alert_group_id }) => path === `/oncall/api/v1/alert_groups/${alert_group_id}`);
       return group ? { json: group } : { status: 404 };
     }

@@ -6,7 +6,8 @@ export async function startIncidentIo(clock = Date) {
   const service = await serviceStandIn((request, accept) => {
     const { path, query, method, headers } = request;
     demand(headers.authorization === `Bearer ${method === 'GET' ? api_key : token}`, { status: 401 });
-    if (path === '/v2/alerts') return { json: { alerts: alerts.filter(({ key }) => key === query['deduplication_key[is]']) } };
+    if (path === '/v2/alerts')
+      return { json: { alerts: alerts.filter(({ key }) => key === query['deduplication_key[is]']) } };
     if (path === '/v2/escalations') {
       const found = alerts.filter(({ id }) => id === query['alert[one_of]']);
       return { json: { escalations: found.map(({ escalation }) => ({ status: escalation })) } };
@@ -18,7 +19,8 @@ export async function startIncidentIo(clock = Date) {
     const open = alerts.find((alert) => alert.key === key && alert.status === 'firing');
     const created_at = new Date(clock.now()).toISOString();
     if (open) open.status = status;
-    else if (status === 'firing') alerts.push({ id: `A${alerts.length}`, key, status, created_at, escalation: 'triggered' });
+    else if (status === 'firing')
+      alerts.push({ id: `A${alerts.length}`, key, status, created_at, escalation: 'triggered' });
     accept({ text: `${title}\n${rendered(description)}` });
     return { status: 202, json: { status: 'success', message: 'Event accepted', deduplication_key: key } };
   });

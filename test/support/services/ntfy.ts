@@ -8,7 +8,13 @@ export async function startNtfy(clock = Date) {
   const service = await serviceStandIn((request, accept) => {
     const [, topic, rest] = request.path.split('/');
     if (topic && request.method === 'POST') {
-      published.push({ id: `m${published.length}`, event: 'message', time: clock.now() / 1000, topic, message: request.body });
+      published.push({
+        id: `m${published.length}`,
+        event: 'message',
+        time: clock.now() / 1000,
+        topic,
+        message: request.body,
+      });
       return { json: published.at(-1) };
     }
     const { authorization } = request.headers;

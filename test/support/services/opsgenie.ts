@@ -1,7 +1,11 @@
 import { demand, serviceStandIn, unescaped, within } from './service.ts';
 
 const invalid = { status: 422, json: { message: 'Request body is not processable. Please check the errors.' } };
-const ACTIONS = { close: { status: 'closed' }, acknowledge: { acknowledged: true }, unacknowledge: { acknowledged: false } };
+const ACTIONS = {
+  close: { status: 'closed' },
+  acknowledge: { acknowledged: true },
+  unacknowledge: { acknowledged: false },
+};
 
 export async function startOpsgenie() {
   const api_key = 'opsgenie-api-key-0001';
@@ -16,7 +20,10 @@ export async function startOpsgenie() {
     if (!identifier) {
       const { message, alias, description, details = {}, tags = [], priority } = request.json;
       demand(within(message, 1, 130) && within(alias, 1, 512) && within(description, 0, 15_000), invalid);
-      demand(Object.values(details).every((value) => typeof value === 'string'), invalid);
+      demand(
+        Object.values(details).every((value) => typeof value === 'string'),
+        invalid,
+      );
       demand(Object.entries(details).flat().join('').length <= 8000, invalid);
       demand(tags.length <= 20 && tags.every((tag) => within(tag, 1, 50)) && /^P[1-5]$/.test(priority), invalid);
       if (!openWith(alias)) alerts.push({ alias, status: 'open', acknowledged: false });

@@ -18,7 +18,10 @@ export async function startRootly(clock = Date) {
     }
     const { source, summary, notification_target_type: target, notification_target_id } = attributes;
     const aimed = ['User', 'Group', 'EscalationPolicy', 'Service'].includes(target) && notification_target_id;
-    demand(type === 'alerts' && source === 'generic_webhook' && summary && aimed, { status: 422, json: { errors: [] } });
+    demand(type === 'alerts' && source === 'generic_webhook' && summary && aimed, {
+      status: 422,
+      json: { errors: [] },
+    });
     alerts.push({ id: `r${alerts.length}`, type, attributes });
     accept({ text: `${summary}\n${rendered(attributes.description)}` });
     return { status: 201, json: { data: alerts.at(-1) } };
