@@ -192,8 +192,35 @@ test('a viewer is told why not, and is not offered the keys', async () => {
   const t = await startTocsin({ ...paging, integrations: [{ ...paging.integrations[0], chain: undefined }] });
   await t.fire('disk');
   const screen = await consoleOf(t, 'vic');
-  await screen.sees(/vic [\s\S]*disk .* pages nobody/);
+  await screen.sees(/vic [\s\S]*disk .* (nobody|no chain)/i);
   expect(screen.rows().at(-1)).not.toContain('a ack');
   await screen.press('a');
   await screen.sees('it needs the receiver role, and vic has viewer');
+});
+
+test('escalating, adding a responder and paging directly each wake whom they say', async () => {
+  const t = await startTocsin({ ...paging, users: [...paging.users, { name: 'cho' }] });
+  const ben = await consoleOf(t, 'ben');
+  await ben.sees('No alerts yet');
+  await ben.press('j');
+  await ben.until('presence', async () => (await t.call('users.list')).some(({ at_console }) => at_console));
+  await t.fire('disk');
+  await t.expectPages('ada console #1');
+  const screen = await openConsole(t.client);
+  await screen.selects(/disk .* ben in [45]m/);
+  await screen.press('enter');
+  await screen.sees('next: ben');
+  await screen.press('e');
+  await screen.sees('Next is ben');
+  await t.expectPages();
+  await screen.press('y');
+  await screen.sees('Escalated #1');
+  await t.expectPages('ben console #1');
+
+  await screen.press('+cho\rit is the WAL\r');
+  await screen.sees('Paged cho about #1');
+  await t.expectPages('cho console #1');
+  await screen.press('esc', 'pben\rcall me\rw\r');
+  await screen.sees(/2 +firing +warning +call me/);
+  await t.expectPages('ben console #2');
 });

@@ -86,9 +86,7 @@ export function Frame({ headerItems }: { headerItems: readonly ComponentType[] }
             </Layer>
           ))}
           {shell.screens.length === 0 && !shell.visited.has(shell.view) && (
-            <Empty
-              lines={[toned('critical', 'This view failed.'), muted('Pages still arrive. Open it again to retry.')]}
-            />
+            <Empty lines={[toned('critical', shell.fault), muted('Pages still arrive. Open it again to retry.')]} />
           )}
         </Area>
         <Footer />

@@ -57,6 +57,7 @@ export class Shell extends Signal {
   readonly visited = new Map<View, ViewProps['subject']>();
   screens: Layer[] = [];
   sheets: Layer[] = [];
+  fault = '';
   readonly header = Object.assign(new Signal(), { items: new Map<string, HeaderItem>() });
   readonly toasts = Object.assign(new Signal(), { shown: undefined as Toast | undefined });
   /** Text typed into a form that was closed unsent, by the form's title. */
@@ -125,11 +126,12 @@ export class Shell extends Signal {
 
   /** Takes away a view, screen or sheet that failed to draw. */
   drop(id: string, error: unknown): void {
+    this.fault = `Could not draw this: ${messageOf(error)}`;
     for (const view of this.visited.keys()) if (view.name === id) this.visited.delete(view);
     this.screens = this.screens.filter((screen) => screen.id !== id);
     this.sheets = this.sheets.filter((sheet) => sheet.id !== id);
     this.changed();
-    this.say(`Could not draw this: ${messageOf(error)}`, 'critical');
+    this.say(this.fault, 'critical');
   }
 
   say(text: string, tone: Toast['tone'] = 'ok'): void {

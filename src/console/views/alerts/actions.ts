@@ -1,4 +1,5 @@
 import type { GroupAction } from './group-action.ts';
+import { addResponder, escalate } from './paging-actions.ts';
 import { acknowledge, attach, resolve, silence, undo } from './state-actions.ts';
 import { copy, copyLink, note, openLink } from './text-actions.ts';
 
@@ -9,6 +10,8 @@ export const groupActions: readonly GroupAction[] = [
   silence,
   undo,
   note,
+  escalate,
+  addResponder,
   attach,
   openLink,
   copy,

@@ -21,6 +21,7 @@ import { chooseOrder, savedFilters, typeFilter } from './filter-sheets.ts';
 import { groupKeys, useGroupKeys } from './group-keys.ts';
 import { GroupScreen, groupScreenKeys } from './group-screen.tsx';
 import { AlertList } from './list.ts';
+import { pageDirectly } from './paging-actions.ts';
 import { Quiet, quietKeys } from './quiet.tsx';
 
 const keys = defineKeys('alerts', 'Alerts list', {
@@ -34,6 +35,13 @@ const keys = defineKeys('alerts', 'Alerts list', {
   history: { keys: ['h'], label: 'history', help: 'Include resolved alert groups', footer: 31 },
   sort: { keys: ['S'], label: 'sort', help: 'Change the order' },
   clear: { keys: ['esc'], label: 'clear', help: 'Clear the marks, then the filter', footer: 4.2 },
+  page: {
+    keys: ['p'],
+    label: 'page',
+    help: 'Page a person, a team or whoever is on call',
+    needs: 'receiver',
+    footer: 11,
+  },
   test: { keys: ['t'], label: 'test alert', help: 'Send a test alert', needs: 'editor', footer: 32 },
 });
 
@@ -132,6 +140,7 @@ function Alerts({ subject }: ViewProps): ReactNode {
     history: () => list.setFilter(toggled(list.filter, 'state:all')),
     sort: () => chooseOrder(shell, list),
     clear: marks.size > 0 ? () => list.unmark() : list.filter !== '' && (() => list.setFilter('')),
+    page: () => pageDirectly(shell),
     test: () => sendTest(shell),
   });
 

@@ -29,7 +29,7 @@ export function DetailPane({ group, details, now }: { group: Group; details: Det
   const detail = useSignal(details).of(group.number);
   const height = outer - 1;
   const timeline = (cells: number, rows: number): Line[] =>
-    detail && rows > 0 ? timelineLines(group, detail.timeline, cells, now, rows) : [];
+    detail && rows > 0 ? timelineLines(group, detail.timeline, cells, now, { rows }) : [];
 
   let lines: Line[];
   if (width >= 76) {

@@ -1,4 +1,5 @@
 import { type ReactNode, useState } from 'react';
+import type { Prospect } from '../../../contract/escalation.ts';
 import type { GroupAlert, GroupDetail } from '../../../contract/groups.ts';
 import { useKeys, useNow } from '../../shell/hooks.ts';
 import { defineKeys } from '../../shell/keys.ts';
@@ -20,7 +21,7 @@ export const groupScreenKeys = defineKeys('group', "An alert group's screen", {
   previousPart: { keys: ['shift+tab'], label: 'previous part', help: 'Previous part' },
 });
 
-function overviewLines(group: GroupDetail, width: number, now: number): Line[] {
+function overviewLines(group: GroupDetail, ahead: Prospect[], width: number, now: number): Line[] {
   const wide = width >= 110;
   const [left, right] = wide ? halves(width + 2) : [width, width];
   const section = (title: string, lines: Line[]): Line[] => (lines.length > 0 ? [bold(title), ...lines, ''] : []);
@@ -48,7 +49,7 @@ function overviewLines(group: GroupDetail, width: number, now: number): Line[] {
     '',
     ...section('Labels', facts(Object.entries(group.labels), left)),
   ];
-  const timeline = section('Timeline', timelineLines(group, group.timeline, right, now));
+  const timeline = section('Timeline', timelineLines(group, group.timeline, right, now, { ahead }));
   if (!wide) return [...about, ...timeline];
   return sideBySide(about, timeline, width + 2, Math.max(about.length, timeline.length), '');
 }
@@ -101,6 +102,8 @@ export function GroupScreen({ number, changes }: { number: number; changes: Chan
   const [part, setPart] = useState(0);
   const now = useNow(live.data?.next?.at ? 1000 : 10_000);
   const group = live.data && changes.shown(live.data);
+  const asked = group?.state === 'firing' ? { number, limit: 8 } : undefined;
+  const ahead = useLive('groups.forecast', asked, { on: (event) => event.group === number }).data ?? [];
   useSignal(changes);
   useGroupKeys(changes, { group: live.data });
   useKeys(groupScreenKeys, { nextPart: () => setPart((part + 1) % 3), previousPart: () => setPart((part + 2) % 3) });
@@ -123,7 +126,7 @@ export function GroupScreen({ number, changes }: { number: number; changes: Chan
         <Row line={[' ', parts, '  ', status]} />
       </Area>
       <Area height={height - 2 - gap}>
-        {part === 0 && <Scroller lines={(width) => overviewLines(group, width, now)} />}
+        {part === 0 && <Scroller lines={(width) => overviewLines(group, ahead, width, now)} />}
         {part === 1 && <AlertList group={group} now={now} />}
         {part === 2 && <Tree value={group.payload} name="payload" />}
       </Area>

@@ -16,6 +16,9 @@ const EVENT_TONES: Record<string, Tone> = {
   'delivery.failed': 'critical',
 };
 
+/** The daemon writes in capitals what must not be missed: that a page reaches nobody. */
+const isAlarming = (text: string): boolean => /\b(NOBODY|NO CHAIN)\b/.test(text);
+
 export function stateWord(state: State): Span {
   return {
     firing: bold('firing', 'critical'),
@@ -31,11 +34,11 @@ export function severityWord({ severity, state }: { severity: Severity; state: S
 }
 
 /** What happens next if nobody acts: `ben in 58s`, `with ada`. In too little `width`, the time is what stays. */
-export function nextWords({ next, attached_to, state, resolved_by, chain }: Group, now: number, width = 200): Line {
+export function nextWords({ next, attached_to, state, resolved_by }: Group, now: number, width = 200): Line {
   if (attached_to) return muted(`follows #${attached_to}`);
-  if (!next && state === 'firing') return !chain && toned('warning', 'pages nobody');
   if (!next) return state === 'resolved' && resolved_by && muted(`by ${resolved_by}`);
   const when = next.at ? ` ${countdown(next.at, now)}` : '';
+  if (isAlarming(next.text)) return bold(next.text + when, 'critical');
   return toned(state === 'firing' ? 'text' : 'muted', shorten(next.text, width - when.length) + when);
 }
 
@@ -68,12 +71,18 @@ export function timelineLines(
   events: readonly Event[],
   width: number,
   now: number,
-  rows = Number.POSITIVE_INFINITY,
+  { rows = Number.POSITIVE_INFINITY, ahead = [] }: { rows?: number; ahead?: readonly { at: string; text: string }[] },
 ): Line[] {
   const entries: [string, Line][] = events
     .slice(-rows)
-    .map(({ at, type, text }) => [moment(at, now), toned(EVENT_TONES[type] ?? 'text', text)]);
-  if (group.next?.at) entries.push([moment(group.next.at, now), muted(`next: ${group.next.text}`)]);
+    .map(({ at, type, text }) => [
+      moment(at, now),
+      toned(EVENT_TONES[type] ?? (isAlarming(text) ? 'critical' : 'text'), text),
+    ]);
+  const next = group.next?.at ? [{ at: group.next.at, text: group.next.text }] : [];
+  for (const [index, { at, text }] of (ahead.length > 0 ? ahead : next).entries()) {
+    entries.push([moment(at, now), muted(`${index ? 'then' : 'next'}: ${text}`)]);
+  }
   const times = Math.max(0, ...entries.map(([time]) => time.length));
   const lines = entries.map(([time, text]) => [fit(muted(time), times, 'right'), '  ', text]);
   const wrapped = lines.flatMap((line) => wrap(line, width, times + 2));
