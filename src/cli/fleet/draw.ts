@@ -26,6 +26,7 @@ export function chartText({ metric, unit, learning, points }: Chart): string {
     {
       width: terminalWidth(),
       height: 6,
+      fromZero: true,
       formatTime: (at) => new Date(at).toLocaleString('sv').slice(5, 16),
       formatValue: (value) => formatMeasure(value, unit),
       paint: (_, text) => text,

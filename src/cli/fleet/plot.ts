@@ -11,6 +11,8 @@ export interface Plotted {
 export interface PlotOptions {
   width: number;
   height: number;
+  /** Makes room for zero and the whole band, so that mere noise looks as small as it is. */
+  fromZero?: boolean;
   formatTime(at: number): string;
   formatValue?(value: number): string;
   paint(role: 'band' | 'warning' | 'critical', text: string): string;
@@ -36,6 +38,7 @@ export function plot(points: readonly Plotted[], options: PlotOptions): string[]
   let range: Span | undefined;
   for (const { value } of points) if (value !== null) range = widened(range, value, value);
   if (!range) return ['No values to plot.'];
+  if (options.fromZero) for (const { high } of points) range = widened(range, 0, high ?? 0);
   const [bottom, top] = range[1] > range[0] ? range : [Math.min(0, range[0]), Math.max(range[1] * 2, 1)];
   const dotRow = (value: number): number => Math.round(((top - value) / (top - bottom)) * (height * 4 - 1));
   const dotColumn = (at: number): number => Math.round(((at - start) / (end - start || 1)) * (width * 2 - 1));
