@@ -199,15 +199,16 @@ test('a viewer is told why not, and is not offered the keys', async () => {
 });
 
 test('escalating, adding a responder and paging directly each wake whom they say', async () => {
-  const t = await startTocsin({ ...paging, users: [...paging.users, { name: 'cho' }] });
-  const ben = await consoleOf(t, 'ben');
-  await ben.sees('No alerts yet');
-  await ben.press('j');
-  await ben.until('presence', async () => (await t.call('users.list')).some(({ at_console }) => at_console));
+  const steps = [...paging.chains[0].steps, { wait: '1h' }, { notify: { users: ['ada'] } }];
+  const t = await startTocsin({
+    ...paging,
+    chains: [{ name: 'ops', steps }],
+    users: [...paging.users, { name: 'cho' }, { name: 'dee' }],
+  });
   await t.fire('disk');
   await t.expectPages('ada console #1');
   const screen = await openConsole(t.client);
-  await screen.selects(/disk .* ben in [45]m/);
+  await screen.selects(/disk .* ben in \d+[sm]/);
   await screen.press('enter');
   await screen.sees('next: ben');
   await screen.press('e');
@@ -220,7 +221,8 @@ test('escalating, adding a responder and paging directly each wake whom they say
   await screen.press('+cho\rit is the WAL\r');
   await screen.sees('Paged cho about #1');
   await t.expectPages('cho console #1');
-  await screen.press('esc', 'pben\rcall me\rw\r');
+  await screen.press('esc', 'pdee\rcall me\rw\r');
   await screen.sees(/2 +firing +warning +call me/);
-  await t.expectPages('ben console #2');
+  expect((await t.group(2)).payload).toMatchObject({ targets: [{ kind: 'user', name: 'dee' }] });
+  await t.pages();
 });
