@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { formatDuration } from './duration.ts';
 import { event, eventType } from './events.ts';
 import { instant, labels, name, positiveDuration, severity, state, time } from './fields.ts';
+import { mute } from './mutes.ts';
 import { operation } from './operation.ts';
 import { counted, shorten } from './text.ts';
 import { STATES } from './words.ts';
@@ -28,6 +29,7 @@ export const group = z.object({
   silenced_at: time.nullable(),
   silenced_by: z.string().nullable(),
   silenced_until: time.nullable(),
+  muted_by: z.array(mute).optional().describe('The silences and inhibitions that keep it silenced, if any do'),
   resolved_at: time.nullable(),
   resolved_by: z.string().nullable(),
   attached_to: z.number().nullable(),
@@ -182,7 +184,7 @@ export const groupEvents = {
   unresolved: eventType('group.unresolved', { why }, (data, actor) => `reopened${by(actor, data.why)}`),
   silenced: eventType(
     'group.silenced',
-    { for: z.number().nullable(), wake_on_new: z.boolean(), why },
+    { for: z.number().nullable(), wake_on_new: z.boolean(), muted_by: z.array(mute).optional(), why },
     (data, actor) =>
       `silenced${data.for === null ? '' : ` for ${formatDuration(data.for)}`}${
         data.wake_on_new ? ' or until a new alert' : ''
@@ -195,6 +197,12 @@ export const groupEvents = {
     { from: z.number(), why },
     (data, actor) => `detached from #${data.from}${by(actor, data.why)}`,
   ),
+  held: eventType('group.held', { by: z.enum(['group_wait', 'debug']), for: z.number() }, (data) =>
+    data.by === 'debug'
+      ? `pages nobody while its integration is in debug mode, for ${formatDuration(data.for)} more`
+      : `waits ${formatDuration(data.for)} for more alerts before paging`,
+  ),
+  released: eventType('group.released', { why: z.string() }, (data) => `paging begins: ${data.why}`),
   note: eventType('group.note', { text: z.string() }, ({ text }, actor) => `note by ${actor}: ${text}`),
   templateFailed: eventType(
     'group.template_failed',

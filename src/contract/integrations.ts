@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { code, name, nameOf, partId, positiveDuration, secret, severity, time } from './fields.ts';
+import { code, duration, name, nameOf, partId, positiveDuration, secret, severity, time } from './fields.ts';
 import { operation } from './operation.ts';
 import { heartbeatTimeout } from './pulses.ts';
 
@@ -45,6 +45,7 @@ export const integrationConfig = z.strictObject({
   templates: templatesConfig.optional(),
   default_severity: severity.optional().describe('For alerts that state none; warning unless set'),
   heartbeat: heartbeatTimeout.optional(),
+  group_wait: duration.optional().describe('How long a new group gathers alerts before it pages'),
   ack_timeout: positiveDuration.optional().describe('Page again when a group has been acknowledged this long'),
   resolve_after_quiet: positiveDuration.optional().describe('Resolve a group that gets no alert for this long'),
 });

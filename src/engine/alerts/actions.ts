@@ -1,6 +1,7 @@
 import { formatDuration, millis } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
 import { type GroupOutcome, groupEvents } from '../../contract/groups.ts';
+import { type Mute, mutedWhy, shortId } from '../../contract/mutes.ts';
 import type { State } from '../../contract/words.ts';
 import type { Change, Handlers } from '../kernel.ts';
 import { AlertSet } from './alert-set.ts';
@@ -36,6 +37,14 @@ function when(states: State[], action: Action): Action {
     if (group.attached_to === null) return action(change, group);
     return `it is attached to #${group.attached_to}; act on that, or detach it`;
   };
+}
+
+/** A muted group would be muted again at once, so the person is told what to end instead. */
+function unsilence(change: Change, group: GroupRow): Promise<void> | string {
+  if (group.muted_by === null) return fireAgain(change, group);
+  const mutes: Mute[] = JSON.parse(group.muted_by);
+  const [silence] = mutes.flatMap((mute) => (mute.kind === 'silence' ? [shortId(mute.id)] : []));
+  return `it is ${mutedWhy(mutes)}${silence ? `; end that with \`tocsin silences expire ${silence}\`` : ''}`;
 }
 
 async function reopen(change: Change, group: GroupRow): Promise<string | undefined> {
@@ -93,7 +102,7 @@ export const actionHandlers: Handlers = {
   'groups.unacknowledge': ({ numbers }, call) =>
     call.change((change) => each(change, numbers, when(['acknowledged'], fireAgain))),
   'groups.unsilence': ({ numbers }, call) =>
-    call.change((change) => each(change, numbers, when(['silenced'], fireAgain))),
+    call.change((change) => each(change, numbers, when(['silenced'], unsilence))),
   'groups.unresolve': ({ numbers }, call) => call.change((change) => each(change, numbers, reopen)),
   'groups.attach': ({ numbers, to }, call) => call.change((change) => attachAll(change, numbers, to)),
   'groups.detach': ({ numbers }, call) =>

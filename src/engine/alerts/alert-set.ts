@@ -34,6 +34,11 @@ export class AlertSet implements Unit {
     return (this.byFingerprint.get(`${integration}\n${fingerprint}`) ?? []).filter(({ live }) => live);
   }
 
+  /** All that this change has read or added, which includes every alert that it changed. */
+  loaded(): AlertRow[] {
+    return [...this.rows.values()];
+  }
+
   add(alert: AlertRow): void {
     this.keep([alert]);
     this.changed.add(alert);

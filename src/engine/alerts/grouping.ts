@@ -5,7 +5,7 @@ import type { Change } from '../kernel.ts';
 import { AlertSet } from './alert-set.ts';
 import { detach } from './attach.ts';
 import { GroupSet } from './group-set.ts';
-import { type Prepared, type PreparedAlert, webLink } from './prepare.ts';
+import { type Prepared, type PreparedAlert, sharedLabels, webLink } from './prepare.ts';
 import { acknowledge, fireAgain, resolve } from './states.ts';
 import { type AlertRow, blankGroup, firingCount, type GroupRow } from './tables.ts';
 
@@ -72,14 +72,15 @@ export class Grouping {
     if (fresh) effect.fresh++;
     else group[`firing_${row.severity}`]--;
     group[`firing_${alert.severity}`]++;
-    if (fresh || !this.prepared.arrival.signal.restates) {
+    const labels = JSON.stringify(alert.labels);
+    if (fresh || !this.prepared.arrival.signal.restates || row.severity !== alert.severity || row.labels !== labels) {
       effect.fired++;
       row.count++;
       group.alerts_count++;
     }
     row.status = 'firing';
     row.severity = alert.severity;
-    row.labels = JSON.stringify(alert.labels);
+    row.labels = labels;
     row.annotations = JSON.stringify(alert.annotations);
     row.link = webLink(alert.link);
     row.starts_at = fresh ? (alert.startsAt ?? null) : Math.max(alert.startsAt ?? 0, row.starts_at ?? 0) || null;
@@ -154,7 +155,7 @@ export class Grouping {
 
     if (firing === 0 && effect.heardRecovery) {
       if (effect.opened) this.groups.sameMove(group);
-      await resolve(change, group, { actor, why: `${actor} reports recovery` });
+      await resolve(change, group, { actor, why: this.prepared.arrival.signal.lapsed ?? `${actor} reports recovery` });
     } else if (worsened) {
       change.emit(groupEvents.worsened, { from: before, to: severity }, about);
       if (group.state !== 'firing' || group.attached_to !== null) this.groups.sameMove(group);
@@ -174,14 +175,13 @@ export class Grouping {
 
   /** The title stays as people first saw it unless things got worse; the message is the latest. */
   private show(group: GroupRow, effect: Effect, worsened: boolean): void {
-    if (effect.opened || worsened || effect.fired + effect.recovered > 0) {
+    const { partial } = this.prepared.arrival.signal;
+    if (effect.opened || worsened || effect.fired + (partial ? 0 : effect.recovered) > 0) {
+      const { labels } = this.prepared;
+      const kept =
+        partial && !effect.opened ? sharedLabels([{ labels: JSON.parse(group.labels) }, { labels }]) : labels;
       const { title, ...rest } = this.prepared.display(group.number);
-      Object.assign(
-        group,
-        rest,
-        { labels: JSON.stringify(this.prepared.labels) },
-        (effect.opened || worsened) && { title },
-      );
+      Object.assign(group, rest, { labels: JSON.stringify(kept) }, (effect.opened || worsened) && { title });
     }
     const error = this.prepared.errors.join('; ');
     if (!error || error === group.template_error) return;

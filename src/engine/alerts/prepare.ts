@@ -26,7 +26,7 @@ export function webLink(link: string | undefined): string | null {
   return link && link.length <= LONGEST.link && /^https?:\/\/\S+$/i.test(link) ? link : null;
 }
 
-function sharedLabels(alerts: readonly Alert[]): Labels {
+export function sharedLabels(alerts: readonly Pick<Alert, 'labels'>[]): Labels {
   const [first, ...rest] = alerts;
   if (rest.length === 0) return first?.labels ?? {};
   const shared = Object.entries(first?.labels ?? {}).filter(([name, value]) =>

@@ -1,5 +1,6 @@
 import { iso, isoOrNull } from '../../contract/duration.ts';
 import type { Group, GroupAlert, GroupCounts, GroupDetail } from '../../contract/groups.ts';
+import { mutedNext } from '../../contract/mutes.ts';
 import { timeline } from '../../store/event-log.ts';
 import type { View } from '../kernel.ts';
 import { noSuchGroup } from './group-set.ts';
@@ -10,7 +11,13 @@ import { wakesAt } from './timers.ts';
 function restingNext(view: View, row: GroupRow): Group['next'] {
   if (row.state === 'resolved') return null;
   if (row.attached_to !== null) return { at: null, text: `follows #${row.attached_to}` };
-  if (row.state === 'firing') return null;
+  if (row.state === 'firing') {
+    if (row.held_by === null) return null;
+    return { at: isoOrNull(row.held_until), text: row.held_by === 'debug' ? 'debug mode ends' : 'first page' };
+  }
+  if (row.muted_by !== null) {
+    return { at: isoOrNull(row.silenced_until), text: mutedNext(JSON.parse(row.muted_by), row.silenced_until) };
+  }
   const at = isoOrNull(wakesAt(view, row));
   if (row.state === 'silenced') return { at, text: at ? 'wakes' : 'stays silent' };
   return { at, text: at ? `with ${row.acknowledged_by}, pages again` : `with ${row.acknowledged_by}` };
@@ -39,6 +46,7 @@ export function groupOf(view: View, row: GroupRow): Group {
     silenced_at: isoOrNull(row.silenced_at),
     silenced_by: row.silenced_by,
     silenced_until: isoOrNull(row.silenced_until),
+    muted_by: row.muted_by === null ? undefined : JSON.parse(row.muted_by),
     resolved_at: isoOrNull(row.resolved_at),
     resolved_by: row.resolved_by,
     attached_to: row.attached_to,

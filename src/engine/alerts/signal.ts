@@ -30,6 +30,10 @@ export interface Signal {
   alerts: Alert[];
   /** The sender repeats its whole state now and then, so a repeat is no further alert. */
   restates?: boolean;
+  /** It names only some of the group's alerts, so the group keeps the labels that all have shared. */
+  partial?: boolean;
+  /** Why its alerts have ended, when the sender did not say that they had. */
+  lapsed?: string;
   /** Everything with this grouping id has recovered, named here or not. */
   closesAll?: boolean;
   /** The open groups with this grouping id were acknowledged at the sender. */

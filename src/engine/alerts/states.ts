@@ -1,4 +1,5 @@
 import { groupEvents } from '../../contract/groups.ts';
+import type { Mute } from '../../contract/mutes.ts';
 import type { Change } from '../kernel.ts';
 import { GroupSet } from './group-set.ts';
 import type { GroupRow } from './tables.ts';
@@ -16,9 +17,12 @@ export interface Quiet {
   /** Milliseconds; null for good. */
   for: number | null;
   wake_on_new: boolean;
+  /** Given when matchers decided it, and not a person. */
+  muted_by?: Mute[];
 }
 
-const NOT_SILENCED = { silenced_at: null, silenced_by: null, silenced_until: null, wake_on_new: 0 };
+const NOT_SILENCED = { silenced_at: null, silenced_by: null, silenced_until: null, wake_on_new: 0, muted_by: null };
+const NOT_HELD = { held_by: null, held_until: null };
 const UNHANDLED = {
   ...NOT_SILENCED,
   acknowledged_at: null,
@@ -59,6 +63,7 @@ export async function silence(
     silenced_by: actor,
     silenced_until: quiet.for === null ? null : change.now + quiet.for,
     wake_on_new: Number(quiet.wake_on_new),
+    muted_by: quiet.muted_by ? JSON.stringify(quiet.muted_by) : null,
   });
   change.emit(groupEvents.silenced, { ...quiet, why }, { group: group.number, actor });
 }
@@ -69,7 +74,13 @@ export async function resolve(
   group: GroupRow,
   { actor = change.actor, why }: Cause = {},
 ): Promise<void> {
-  await move(change, group, { ...NOT_SILENCED, state: 'resolved', resolved_at: change.now, resolved_by: actor });
+  await move(change, group, {
+    ...NOT_SILENCED,
+    ...NOT_HELD,
+    state: 'resolved',
+    resolved_at: change.now,
+    resolved_by: actor,
+  });
   change.emit(groupEvents.resolved, { why }, { group: group.number, actor });
 }
 
@@ -91,6 +102,17 @@ export async function fireAgain(
   change.emit(UNDOING[state], { why }, { group: group.number, actor });
 }
 
+/** Whether its chain should be running. */
+export function isPaging(group: GroupRow): boolean {
+  return group.state === 'firing' && group.attached_to === null && group.held_by === null;
+}
+
+/** Lets the chain of a held group begin. */
+export async function release(change: Change, group: GroupRow, why: string): Promise<void> {
+  await move(change, group, NOT_HELD);
+  if (isPaging(group)) change.emit(groupEvents.released, { why }, { group: group.number });
+}
+
 /** After each of these a group may be in another state, or need its chain begun anew. */
 export const stateEvents = [
   groupEvents.opened,
@@ -103,4 +125,5 @@ export const stateEvents = [
   groupEvents.unresolved,
   groupEvents.attached,
   groupEvents.detached,
+  groupEvents.released,
 ];

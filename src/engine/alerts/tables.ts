@@ -30,6 +30,11 @@ export interface GroupRow {
   silenced_by: string | null;
   silenced_until: number | null;
   wake_on_new: number;
+  /** A JSON list of the silences and inhibitions that keep it silenced; null when a person did, or it is not. */
+  muted_by: string | null;
+  /** Why its chain has not begun, though it may be firing. */
+  held_by: 'group_wait' | 'debug' | null;
+  held_until: number | null;
   resolved_at: number | null;
   resolved_by: string | null;
   attached_to: number | null;
@@ -114,6 +119,9 @@ export function blankGroup(
     silenced_by: null,
     silenced_until: null,
     wake_on_new: 0,
+    muted_by: null,
+    held_by: null,
+    held_until: null,
     resolved_at: null,
     resolved_by: null,
     attached_to: null,

@@ -9,7 +9,7 @@ import type { GroupRow } from './tables.ts';
 
 /** When a silence or an acknowledgment runs out, if it ever does. */
 export function wakesAt({ config }: View, group: GroupRow): number | null {
-  if (group.attached_to !== null) return null;
+  if (group.attached_to !== null || group.muted_by !== null) return null;
   if (group.state === 'silenced') return group.silenced_until;
   const timeout = integrationNamed(config, group.integration).ack_timeout;
   return group.state === 'acknowledged' && timeout ? (group.acknowledged_at ?? 0) + millis(timeout) : null;
