@@ -21,6 +21,7 @@ const ROW_BY_ROW = `get() {
   if (this.operations.some(({ type }) => type !== 'write')) return this.compose();
   const rows = Array.from({ length: this.height }, () => []);
   for (const { x, y, text, transformers } of this.operations) {
+    if (y < 0) continue;
     for (const [index, line] of text.split('\\n').entries()) {
       rows[y + index]?.push([x, transformers.reduce((result, transform) => transform(result, index), line)]);
     }

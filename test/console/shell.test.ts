@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test, vi } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { Client } from '../../src/client/client.ts';
-import { views } from '../../src/console/views/index.ts';
+import { useHeaderItem } from '../../src/console/shell/hooks.ts';
+import { headerItems, views } from '../../src/console/views/index.ts';
 import { startDaemon } from '../../src/daemon/daemon.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { openConsole } from '../support/terminal.ts';
@@ -178,4 +179,26 @@ test.each(['q', 'ctrl+c', ':q\r'])('%j gives the terminal back as it was', async
 test('a view that does not exist is refused before the terminal is touched', async () => {
   const opening = openConsole(new Client({ home: scratchFolder() }), { view: 'alert' });
   await expect(opening).rejects.toThrow('did you mean "alerts"');
+});
+
+test('a header item shortens to fit, and a view that fails to draw does not stop the pager', async () => {
+  const fails = () => {
+    throw new Error('no such field');
+  };
+  views.push({ name: 'broken', title: 'Broken', about: '', keys: [], component: fails });
+  headerItems.push(function Item() {
+    useHeaderItem('a test', { line: 'A long item that fits a wide screen and no other', short: 'Brief' });
+    return null;
+  });
+  onTestFinished(() => void [views.pop(), headerItems.pop()]);
+  const t = await startTocsin(paging);
+  const screen = await consoleOf(t, 'ada', { view: 'broken', width: 250 });
+  await screen.sees(/0 firing .*A long item[\s\S]*Could not draw this: no such field/);
+  screen.resize(50, 20);
+  await screen.sees(/0 firing +Brief/);
+  await t.fire('disk');
+  await t.expectPages('ada console #1');
+  await screen.sees('PAGE #1');
+  await screen.press('!');
+  await screen.sees(/#1 disk[\s\S]*Timeline/);
 });

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { bold, fit, type Line, muted, toned, widthOf, wrap } from '../text/line.ts';
+import { bold, firstFitting, fit, type Line, muted, toned, widthOf, wrap } from '../text/line.ts';
 import { TextScreen } from '../widgets/scroller.tsx';
 import type { LiveAction } from './keymap.ts';
 import { keyLabel } from './keys.ts';
@@ -7,16 +7,20 @@ import type { View } from './view.ts';
 
 interface Entry {
   keys: string;
-  text: Line;
+  text: string;
+  unavailable?: string;
 }
 
 const COLUMN = 62;
 
 function sectionLines(title: string, entries: Entry[], width: number): Line[] {
   const keyWidth = Math.min(width >> 1, Math.max(12, ...entries.map(({ keys }) => widthOf(keys))));
-  const rows = entries.flatMap(({ keys, text }) =>
-    wrap([fit(toned('accent', keys), keyWidth), '  ', text], width, keyWidth + 2),
-  );
+  const rows = entries.flatMap(({ keys, text, unavailable }) => {
+    const words = unavailable
+      ? firstFitting(width - keyWidth - 2, muted(`${text} (${unavailable})`), muted(text))
+      : text;
+    return wrap([fit(toned('accent', keys), keyWidth), '  ', words], width, keyWidth + 2);
+  });
   return [bold(title), ...rows, ''];
 }
 
@@ -25,10 +29,9 @@ function helpLines(actions: readonly LiveAction[], views: readonly View[], width
   // What is particular to this screen comes first; anyone can guess j and k.
   for (const action of actions.toSorted((a, b) => Number(/^move\./.test(a.id)) - Number(/^move\./.test(b.id)))) {
     const { section, keys, label, help, unavailable } = action;
-    const text = unavailable ? muted(`${help} (${unavailable})`) : help;
     sections.set(section, [
       ...(sections.get(section) ?? []),
-      { keys: keys.map(keyLabel).join(' ') || `:${label}`, text },
+      { keys: keys.map(keyLabel).join(' ') || `:${label}`, text: help, unavailable },
     ]);
   }
   sections.set(
@@ -48,5 +51,7 @@ function helpLines(actions: readonly LiveAction[], views: readonly View[], width
 
 /** The keys that worked where `?` was pressed. */
 export function Help({ actions, views }: { actions: readonly LiveAction[]; views: readonly View[] }): ReactNode {
-  return <TextScreen title={bold('Keys')} lines={(width) => helpLines(actions, views, width)} />;
+  return (
+    <TextScreen title={bold('Keys')} aside={muted('↑↓ scroll')} lines={(width) => helpLines(actions, views, width)} />
+  );
 }
