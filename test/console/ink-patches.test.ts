@@ -28,7 +28,7 @@ test('composing row by row gives the frames that Ink itself does', async () => {
   // Inside the project, so that its imports are found.
   const copy = resolve('.cache/patched-output.mjs');
   mkdirSync('.cache', { recursive: true });
-  writeFileSync(copy, patched('ink/build/output.js', installed('ink/build/output.js')));
+  writeFileSync(copy, patched('ink/build/output.js', installed('ink/build/output.js')).replace(/\/\/# source.*/, ''));
   const [own, stock] = await Promise.all([import(copy), import(resolve('node_modules/ink/build/output.js'))]);
   const text = fc.constantFrom('a', '1,b', 'two\nrows', '磁盘', '\x1b[1mbold\x1b[22m', '\x1b[48;5;3m   \x1b[49m');
   const writes = fc.array(fc.tuple(fc.nat(12), fc.integer({ min: -1, max: 4 }), text, fc.boolean()));
