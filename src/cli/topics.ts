@@ -29,6 +29,8 @@ export const topics: Record<string, Topic> = {
   unsilence: { section: ALERTS, load: actions },
   attach: { section: ALERTS, load: actions },
   detach: { section: ALERTS, load: actions },
+  changes: { section: ALERTS, load: () => import('./commands/changes.ts') },
+  catalog: { section: ALERTS, load: () => import('./commands/catalog.ts') },
   page: { section: ALERTS, load: paging },
   escalate: { section: ALERTS, load: paging },
 

@@ -45,3 +45,15 @@ export function formatPath(path: Path): string {
 export function formatProblem({ path, message }: Problem): string {
   return path.length ? `${formatPath(path)}: ${message}` : message;
 }
+
+/** A refusal that only asks for patience. */
+export class Throttled extends Refusal {
+  constructor(
+    message: string,
+    /** Milliseconds until the same request may succeed. */
+    readonly wait: number,
+    code: RefusalCode = 'throttled',
+  ) {
+    super(code, message);
+  }
+}

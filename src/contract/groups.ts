@@ -1,9 +1,11 @@
 import { z } from 'zod';
+import { catalogEntry } from './catalog.ts';
 import { formatDuration } from './duration.ts';
 import { event, eventType } from './events.ts';
 import { instant, labels, name, positiveDuration, severity, state, time } from './fields.ts';
 import { mute } from './mutes.ts';
 import { operation } from './operation.ts';
+import { target, targetText } from './targets.ts';
 import { counted, shorten } from './text.ts';
 import { STATES } from './words.ts';
 
@@ -19,6 +21,7 @@ export const group = z.object({
   labels,
   integration: z.string(),
   team: z.string().nullable(),
+  catalog: z.array(catalogEntry).optional().describe('What its labels name in the catalog, if anything'),
   chain: z.string().nullable(),
   alerts_count: z.number(),
   firing_count: z.number(),
@@ -159,11 +162,15 @@ export const groupEvents = {
       grouping: z.string(),
       signal: z.number(),
       config: z.number().describe('The config version that decided this'),
+      targets: z.array(target).optional().describe('Whom it was aimed at, past the routes'),
+      important: z.boolean().optional(),
     },
     (data) =>
-      `opened by ${data.integration}, ${data.route ? `route ${data.route}` : 'default route'} → ${
-        data.chain ?? 'no chain'
-      }`,
+      data.targets
+        ? `opened by ${data.integration} → ${data.targets.map(targetText).join(', ')}`
+        : `opened by ${data.integration}, ${data.route ? `route ${data.route}` : 'default route'} → ${
+            data.chain ?? 'no chain'
+          }`,
   ),
   alerts: eventType(
     'group.alerts',

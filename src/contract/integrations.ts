@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { code, duration, name, nameOf, partId, positiveDuration, secret, severity, time } from './fields.ts';
+import { rateLimit } from './intake.ts';
 import { operation } from './operation.ts';
 import { heartbeatTimeout } from './pulses.ts';
 
@@ -7,6 +8,7 @@ export const routeConditions = {
   match: code('matchers', 4096).optional().describe("Label matchers; holds if any one firing alert's labels do"),
   jinja: code('jinja', 4096).optional().describe('Holds if it prints true, 1 or ok'),
   regex: code('regex', 4096).optional().describe('Searched for in the payload as JSON'),
+  cel: code('cel', 8192).optional().describe('A CEL condition over signal, payload and labels'),
 };
 
 export const routeConfig = z
@@ -46,6 +48,7 @@ export const integrationConfig = z.strictObject({
   default_severity: severity.optional().describe('For alerts that state none; warning unless set'),
   heartbeat: heartbeatTimeout.optional(),
   group_wait: duration.optional().describe('How long a new group gathers alerts before it pages'),
+  rate_limit: rateLimit.optional().describe('Requests past it are told to try again'),
   ack_timeout: positiveDuration.optional().describe('Page again when a group has been acknowledged this long'),
   resolve_after_quiet: positiveDuration.optional().describe('Resolve a group that gets no alert for this long'),
 });
@@ -67,6 +70,9 @@ const integration = z.object({
   example: z.string().nullable().describe('A shell line that sends it an alert'),
   last_alert_at: time.nullable(),
   last_error: z.object({ at: time, text: z.string() }).nullable().describe('The latest request it had to refuse'),
+  suspended: z
+    .array(z.object({ what: z.string(), until: time }))
+    .describe('Routes and templates that keep overrunning'),
 });
 export type IntegrationSummary = z.infer<typeof integration>;
 

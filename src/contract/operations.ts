@@ -1,9 +1,12 @@
 import type { z } from 'zod';
+import { catalogOperations } from './catalog.ts';
+import { changeOperations } from './changes.ts';
 import { configOperations } from './config.ts';
 import { deliveryOperations } from './deliveries.ts';
 import { escalationOperations } from './escalation.ts';
 import { fleetOperations } from './fleet.ts';
 import { groupOperations } from './groups.ts';
+import { intakeOperations } from './intake.ts';
 import { integrationOperations } from './integrations.ts';
 import { peopleOperations } from './people.ts';
 import { pulseOperations } from './pulses.ts';
@@ -11,11 +14,14 @@ import { scheduleOperations } from './schedules.ts';
 
 /** The native API. Routes, client methods and schemas follow from this list. */
 export const operations = {
+  ...catalogOperations,
+  ...changeOperations,
   ...configOperations,
   ...deliveryOperations,
   ...escalationOperations,
   ...fleetOperations,
   ...groupOperations,
+  ...intakeOperations,
   ...integrationOperations,
   ...peopleOperations,
   ...pulseOperations,

@@ -1,5 +1,5 @@
 import Fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
-import { Refusal, refusals } from '../contract/errors.ts';
+import { Refusal, refusals, Throttled } from '../contract/errors.ts';
 import { BODY_LIMIT, type HttpReply, type HttpRequest } from '../contract/http.ts';
 import { API } from '../contract/paths.ts';
 import type { Engine } from '../engine/kernel.ts';
@@ -70,6 +70,11 @@ export async function createApp({ engine, auth, streams, metrics, isStopping }: 
 
   function refuse(error: unknown, reply: FastifyReply, worded: DaemonEndpoint['refuse'] = nativeRefusal): void {
     const refusal = refusalFor(error, reply.request);
+    if (refusal instanceof Throttled) {
+      const seconds = String(Math.ceil(refusal.wait / 1000));
+      // The second is Grafana OnCall's name for it.
+      reply.headers({ 'retry-after': seconds, 'ratelimit-reset': seconds });
+    }
     send(reply, { status: refusals[refusal.code].status, ...worded(refusal) });
   }
 

@@ -4,11 +4,14 @@ import { Refusal } from '../contract/errors.ts';
 import { credential, header } from '../contract/http.ts';
 import { USER_HEADER } from '../contract/paths.ts';
 import { type Role, roleAllows } from '../contract/words.ts';
+import { admitToken } from '../engine/intake/rates.ts';
 import type { Caller, Engine } from '../engine/kernel.ts';
 import { callerNamed, callerWithToken } from '../engine/people/tokens.ts';
 
 export class Auth {
   private readonly local = new WeakSet<Socket>();
+  /** A request is identified more than once, and counts against its token's rate once. */
+  private readonly counted = new WeakSet<IncomingMessage>();
 
   constructor(
     private readonly engine: Engine,
@@ -33,7 +36,12 @@ export class Auth {
   private async identify(request: IncomingMessage): Promise<Caller> {
     const view = await this.engine.view();
     const token = credential(request);
-    if (token) return callerWithToken(view, token);
+    if (token) {
+      const caller = await callerWithToken(view, token);
+      if (!this.counted.has(request)) admitToken(view, token);
+      this.counted.add(request);
+      return caller;
+    }
     if (!this.local.has(request.socket)) {
       throw new Refusal(
         'unauthorized',

@@ -6,6 +6,7 @@ import { VirtualClock } from '../store/clock.ts';
 import { endLeases } from '../store/job-queue.ts';
 import type { BatchWork, Store } from '../store/store.ts';
 import type { Transaction } from '../store/transaction.ts';
+import type { Share } from '../store/turns.ts';
 import { OpenChange } from './change.ts';
 import { configKinds } from './config/kinds.ts';
 import { ConfigCache } from './config/versions.ts';
@@ -98,11 +99,11 @@ export class RunningEngine implements Engine {
     return this.store.commit((tx) => this.within(tx, actor, work));
   }
 
-  batch<Item, Result>(work: BatchChange<Item, Result>, item: Item): Promise<Result> {
+  batch<Item, Result>(work: BatchChange<Item, Result>, item: Item, share?: Share): Promise<Result> {
     let inCommit = this.batches.get(work) as BatchWork<Item, Result> | undefined;
     inCommit ??= (tx, items) => this.within(tx, TOCSIN, (change) => work(change, items));
     this.batches.set(work, inCommit);
-    return this.store.batch(inCommit, item);
+    return this.store.batch(inCommit, item, share);
   }
 
   async call<Name extends OperationName>(name: Name, input: unknown, caller: Caller): Promise<Output<Name>> {

@@ -1,4 +1,5 @@
 // What a feature is, and what it is given to work with. docs/architecture.md walks through it.
+
 import type { z } from 'zod';
 import type { Path } from '../contract/errors.ts';
 import type { EventType } from '../contract/events.ts';
@@ -8,6 +9,7 @@ import type { Role } from '../contract/words.ts';
 import type { Store } from '../store/store.ts';
 import type { Db } from '../store/tables.ts';
 import type { Counters, Transaction } from '../store/transaction.ts';
+import type { Share } from '../store/turns.ts';
 import type { Config } from './config/config.ts';
 
 /** Who acts when a deadline passes. */
@@ -30,7 +32,7 @@ export interface Engine {
   /** Runs one command in a commit. It must wait for nothing but the store. */
   change<Result>(actor: string, work: (change: Change) => Promise<Result>): Promise<Result>;
   /** Like `change`, but requests with the same `work` that arrive together reach it in one call. */
-  batch<Item, Result>(work: BatchChange<Item, Result>, item: Item): Promise<Result>;
+  batch<Item, Result>(work: BatchChange<Item, Result>, item: Item, share?: Share): Promise<Result>;
   /** Runs an operation as this caller, after checking their role and the input. */
   call<Name extends OperationName>(name: Name, input: unknown, caller: Caller): Promise<Output<Name>>;
 }

@@ -1,8 +1,9 @@
-import { Refusal } from '../contract/errors.ts';
-import type { Endpoint, HttpReply, HttpRequest } from '../contract/http.ts';
+import { formatProblem, Refusal, Throttled } from '../contract/errors.ts';
+import { type Endpoint, type HttpReply, type HttpRequest, header } from '../contract/http.ts';
 import type { Integration } from '../contract/integrations.ts';
 import { integrationWithKey, noteRefusal } from '../engine/alerts/integrations.ts';
 import type { SenderFormat } from '../engine/alerts/signal.ts';
+import { admitIntegration } from '../engine/intake/rates.ts';
 import type { Engine } from '../engine/kernel.ts';
 
 export type SenderEndpoint = Endpoint<{ engine: Engine }>;
@@ -16,6 +17,19 @@ export function defineSender<Settings = object>(sender: Sender<Settings>): Sende
   return sender as Sender;
 }
 
+/** Refuses a body for each field that has a fault beside it. */
+export function refuseFields(faults: Record<string, string | false>): void {
+  const problems = Object.entries(faults).flatMap(([field, message]) => (message ? [{ path: [field], message }] : []));
+  if (problems.length > 0) throw new Refusal('invalid', `${problems.map(formatProblem).join('; ')}.`, problems);
+}
+
+const ALERTMANAGER_TYPES = ['alertmanager', 'grafana', 'grafana_alerting', 'prometheus'];
+
+/** Alertmanager drops a message that gets a 429, and retries one that gets a 503. */
+function dropsOn429(request: HttpRequest, { type }: Integration): boolean {
+  return ALERTMANAGER_TYPES.includes(type) || /^(Alertmanager|Grafana)\b/.test(header(request, 'user-agent') ?? '');
+}
+
 interface Keyed<Settings> extends Omit<SenderEndpoint, 'access' | 'handle'> {
   /** The integration types that may use it. */
   types: readonly string[];
@@ -23,23 +37,28 @@ interface Keyed<Settings> extends Omit<SenderEndpoint, 'access' | 'handle'> {
   handle(request: HttpRequest, integration: Integration & Settings, engine: Engine): Promise<HttpReply>;
 }
 
-/** An endpoint that an integration's key opens. What it refuses is kept as that integration's last error. */
+/** An endpoint that an integration's key opens, within its rate limit. What it refuses is kept as that integration's last error. */
 export function keyed<Settings = object>({ types, key, handle, ...endpoint }: Keyed<Settings>): SenderEndpoint {
   return {
     ...endpoint,
     access: 'own',
     async handle(request, { engine }) {
-      const integration = integrationWithKey((await engine.view()).config, (await key(request)) ?? '');
+      const view = await engine.view();
+      const integration = integrationWithKey(view.config, (await key(request)) ?? '');
       if (!integration) {
         throw new Refusal('forbidden', 'No integration has this key; `tocsin integrations list` shows the addresses.');
       }
       try {
+        await admitIntegration(view, integration);
         if (!types.includes(integration.type)) {
           const wrong = `This key belongs to an integration of type ${integration.type}, not ${types.join(' or ')}`;
           throw new Refusal('invalid', `${wrong}; \`tocsin integrations list\` shows its address.`);
         }
         return await handle(request, integration as Integration & Settings, engine);
       } catch (error) {
+        if (error instanceof Throttled && dropsOn429(request, integration)) {
+          throw new Throttled(error.message, error.wait, 'unavailable');
+        }
         if (error instanceof Refusal && error.code !== 'unavailable' && error.code !== 'throttled') {
           await noteRefusal(engine, integration.name, error.message);
         }

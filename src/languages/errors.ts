@@ -8,3 +8,6 @@ export class CodeError extends Error {
     super(line === undefined ? message : `${message} (line ${line})`);
   }
 }
+
+/** The code was stopped at a limit. */
+export class Overrun extends CodeError {}

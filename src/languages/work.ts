@@ -1,4 +1,4 @@
-import { CodeError } from './errors.ts';
+import { CodeError, Overrun } from './errors.ts';
 
 const MAX_STEPS = 1_000_000;
 const MAX_CPU_MS = 1000;
@@ -61,7 +61,7 @@ export class Work {
   }
 
   private stop(reason: string): never {
-    this.overrun ??= new CodeError(`stopped: it ${reason}`);
+    this.overrun ??= new Overrun(`stopped: it ${reason}`);
     this.nextCheck = 0;
     throw this.overrun;
   }

@@ -7,11 +7,12 @@ import { migrate } from './migrate.ts';
 import { cannotOpen, openDatabase } from './open.ts';
 import type { Db } from './tables.ts';
 import { type Counters, Transaction } from './transaction.ts';
+import { nextCommit, type Share } from './turns.ts';
 
 /** Takes every item that arrived side by side, and gives one result for each. It may be run again after a rollback. */
 export type BatchWork<Item, Result> = (tx: Transaction, items: Item[]) => Promise<Result[]>;
 
-interface Request {
+interface Request extends Share {
   work: BatchWork<unknown, unknown>;
   item: unknown;
   resolve(result: unknown): void;
@@ -21,16 +22,13 @@ interface Request {
 /** Called after each commit, here or on another daemon, with the earliest time that a job needs attention. */
 type Listener = (soonestJob: number) => void;
 
-/** Bounds how long one commit holds the write lock. */
-const MOST_PER_COMMIT = 512;
-
 /** The one write path. Requests that arrive together share a commit, in order; a bad one fails alone. */
 export class Store {
   /** As of the last commit seen. */
   counters: Readonly<Counters> = {};
   /** Why the last commit failed, until one succeeds. */
   trouble: string | undefined;
-  private readonly waiting: Request[] = [];
+  private waiting: Request[] = [];
   private readonly listeners = new Set<Listener>();
   private writing: Promise<void> | undefined;
   private closed = false;
@@ -67,14 +65,14 @@ export class Store {
 
   /** Resolves once the work is on disk. The work must wait for nothing but the store. */
   commit<Result>(work: (tx: Transaction) => Promise<Result>): Promise<Result> {
-    return this.batch(async (tx) => [await work(tx)], undefined);
+    return this.batch(async (tx) => [await work(tx)], undefined, { lane: undefined });
   }
 
-  /** Like `commit`, but neighbours in the queue with the same `work` go to it in one call. */
-  batch<Item, Result>(work: BatchWork<Item, Result>, item: Item): Promise<Result> {
+  /** Like `commit`, but neighbours in the queue with the same `work` go to it in one call. Each `work` is a lane unless given. */
+  batch<Item, Result>(work: BatchWork<Item, Result>, item: Item, share: Share = { lane: work }): Promise<Result> {
     if (this.closed) return Promise.reject(new Refusal('unavailable', 'The daemon is stopping; try again shortly.'));
     return new Promise((resolve, reject) => {
-      this.waiting.push({ work, item, resolve, reject } as Request);
+      this.waiting.push({ work, item, resolve, reject, lane: share.lane, weight: share.weight } as Request);
       this.writing ??= this.drain();
     });
   }
@@ -105,7 +103,8 @@ export class Store {
   private async drain(): Promise<void> {
     while (this.waiting.length > 0) {
       await nextTurn();
-      const requests = this.waiting.splice(0, MOST_PER_COMMIT);
+      const [requests, later] = nextCommit(this.waiting);
+      this.waiting = later;
       try {
         const commit = await this.database.transact((db) => this.write(db, requests));
         this.trouble = undefined;

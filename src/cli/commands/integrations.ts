@@ -1,5 +1,6 @@
 import { SEVERITIES, type Severity } from '../../contract/words.ts';
 import { defineCommand } from '../command.ts';
+import { rehearsal } from '../rehearsal.ts';
 import { ago, table } from '../table.ts';
 
 const list = defineCommand({
@@ -10,6 +11,9 @@ const list = defineCommand({
     const integrations = await (await client()).call('integrations.list', {});
     const refusals = integrations.flatMap(({ name, last_error }) =>
       last_error ? [`${name} refused a request ${ago(last_error.at)}: ${last_error.text}`] : [],
+    );
+    const suspensions = integrations.flatMap(({ name, suspended }) =>
+      suspended.map(({ what, until }) => `${name} skips ${what} until ${until}, since it keeps overrunning its budget`),
     );
     const columns = table(
       integrations,
@@ -22,7 +26,7 @@ const list = defineCommand({
       },
       'No integrations; add one with `tocsin apply`.',
     );
-    show(integrations, () => [columns, ...refusals].join('\n'));
+    show(integrations, () => [columns, ...refusals, ...suspensions].join('\n'));
   },
 });
 
@@ -49,4 +53,4 @@ const ping = defineCommand<{ severity?: Severity }>({
   },
 });
 
-export const commands = [list, rotate, ping];
+export const commands = [list, rotate, rehearsal, ping];

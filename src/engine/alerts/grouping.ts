@@ -205,13 +205,22 @@ export class Grouping {
       grouping_id: grouping,
       chain: routing.chain,
     });
-    group.team = this.prepared.integration.team ?? null;
+    group.team = this.prepared.team;
     group.severity =
       SEVERITIES.findLast((each) => alerts.some((a) => a.status === 'firing' && a.severity === each)) ?? first;
     this.groups.add(group);
     this.effectOn(group).opened = true;
     const { position: route, chain } = routing;
-    const decision = { route, chain, grouping, signal: this.signalId, config: change.config.version };
+    const { targets, important } = this.prepared.arrival.signal;
+    const decision = {
+      route,
+      chain,
+      targets,
+      important,
+      grouping,
+      signal: this.signalId,
+      config: change.config.version,
+    };
     change.emit(groupEvents.opened, { integration, severity: group.severity, ...decision }, this.about(group));
     return group;
   }

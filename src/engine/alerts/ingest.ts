@@ -7,6 +7,7 @@ import { GroupSet } from './group-set.ts';
 import { Grouping } from './grouping.ts';
 import { Prepared } from './prepare.ts';
 import type { Arrival } from './signal.ts';
+import { Suspensions } from './suspensions.ts';
 import type { SignalRow } from './tables.ts';
 
 /** For each arrival, the number of the group it went to; null for a recovery of something unknown. */
@@ -24,7 +25,8 @@ export function receive(engine: Engine, integration: Integration, payloads: read
     payload,
     signal: read(payload, integration),
   }));
-  return engine.batch(ingestRequests, arrivals);
+  const weight = arrivals.reduce((sum, { signal }) => sum + signal.alerts.length, 0);
+  return engine.batch(ingestRequests, arrivals, { lane: name, weight });
 }
 
 /** Raises or clears alerts of tocsin's own making, within a change that is under way. */
@@ -47,7 +49,10 @@ async function ingestRequests(change: Change, requests: Arrival[][]): Promise<Pl
 /** The hot path: a few reads for the whole batch, the rules in memory, then a few writes. */
 export async function ingest(change: Change, arrivals: readonly Arrival[]): Promise<Placed> {
   const { config, now } = change;
-  const batch = arrivals.map((arrival) => new Prepared(arrival, integrationNamed(config, arrival.integration), now));
+  const around = { config, suspensions: Suspensions.of(change.engine) };
+  const batch = arrivals.map(
+    (arrival) => new Prepared(arrival, integrationNamed(config, arrival.integration), now, around),
+  );
   const integrations = [...new Set(arrivals.map((arrival) => arrival.integration))];
   for (const name of integrations) {
     await loadNamed(

@@ -12,6 +12,7 @@ import { type Change, type ConfigKind, type Engine, type Handlers, on, type Part
 import { publicUrl } from '../links.ts';
 import { findingFormat, OWN_INTEGRATION } from './findings.ts';
 import { raise } from './ingest.ts';
+import { Suspensions } from './suspensions.ts';
 
 export function integrationKind({ senders }: Parts): ConfigKind<Integration> {
   return {
@@ -61,7 +62,8 @@ async function summaries(view: View, integrations: Integration[], withKeys: bool
   const errors = await view.db.selectFrom('integration_errors').selectAll().execute();
   return integrations.map(({ name, type, chain = null, routes = [], key = '' }) => {
     const sender = view.engine.parts.senders.find((each) => each.type === type);
-    const url = withKeys && sender?.path ? `${publicUrl(view)}${sender.path(key)}` : null;
+    const address = sender?.path ? `${publicUrl(view)}${sender.path(key)}` : sender?.address?.(key, view.config);
+    const url = (withKeys && address) || null;
     const error = errors.find((row) => row.integration === name);
     return {
       name,
@@ -73,6 +75,7 @@ async function summaries(view: View, integrations: Integration[], withKeys: bool
       example: (url && sender?.example?.(url, key)) ?? null,
       last_alert_at: isoOrNull(arrivals.find((row) => row.integration === name)?.at),
       last_error: error ? { at: iso(error.at), text: error.text } : null,
+      suspended: Suspensions.of(view.engine).on(name, view.now),
     };
   });
 }

@@ -2,11 +2,15 @@ import { messageOf } from '../../contract/errors.ts';
 import type { Integration, Templates } from '../../contract/integrations.ts';
 import { plainLine, shorten } from '../../contract/text.ts';
 import type { Labels, Severity } from '../../contract/words.ts';
+import { owningTeam } from '../catalog/entries.ts';
 import { compiled, printsTrue } from '../config/code.ts';
+import type { Config } from '../config/config.ts';
 import { keyOf, newId } from '../ids.ts';
-import { chooseRoute, type Routing } from './routing.ts';
+import { aimedRouting, chooseRoute, type Routed, type Routing } from './routing.ts';
+import { signalForRules } from './rule-signal.ts';
 import { severityFromLabels, severityNamed } from './severity.ts';
 import type { Alert, Arrival } from './signal.ts';
+import type { Suspensions } from './suspensions.ts';
 
 const LONGEST = { title: 500, message: 10_000, link: 4096 };
 
@@ -35,9 +39,10 @@ export function sharedLabels(alerts: readonly Pick<Alert, 'labels'>[]): Labels {
   return Object.fromEntries(shared);
 }
 
-/** A signal after its integration's templates and routes have had their say. Pure, and it never throws. */
+/** A signal after its integration's templates and routes have had their say. It never throws, and stores nothing. */
 export class Prepared {
   readonly labels: Labels;
+  readonly team: string | null;
   readonly grouping: string;
   readonly alerts: PreparedAlert[];
   readonly routing: Routing;
@@ -46,14 +51,18 @@ export class Prepared {
   readonly regrouped: boolean;
   /** Each template or route that failed; the default stood in for it. */
   readonly errors: string[] = [];
+  private ruleSignal: object | undefined;
 
   constructor(
     readonly arrival: Arrival,
     readonly integration: Integration,
     private readonly now: number,
+    private readonly around: { config?: Config; suspensions?: Suspensions } = {},
   ) {
-    const { signal, payload } = arrival;
+    const { signal } = arrival;
     this.labels = signal.labels ?? sharedLabels(signal.alerts);
+    this.team = signal.team ?? integration.team ?? (around.config ? owningTeam(around.config, this.labels) : null);
+    if (signal.problem) this.errors.push(signal.problem);
     const templated = this.render('grouping_id');
     this.regrouped = templated !== undefined;
     this.grouping = keyOf(templated ?? (signal.grouping || newId()));
@@ -68,11 +77,7 @@ export class Prepared {
         severity ?? alert.severity ?? severityFromLabels(alert.labels) ?? integration.default_severity ?? 'warning',
     }));
 
-    this.routing = signal.chain
-      ? { position: null, key: keyOf(`chain ${signal.chain}`), chain: signal.chain }
-      : chooseRoute(integration, { payload, labels: this.labels, labelSets: this.labelSets(), now }, (error) =>
-          this.errors.push(error),
-        );
+    this.routing = aimedRouting(signal) ?? chooseRoute(integration, this.routed(), (error) => this.errors.push(error));
   }
 
   /** Rendered only when a group needs it, since most signals are repeats. */
@@ -87,6 +92,31 @@ export class Prepared {
       link,
       image: webLink(this.render('image', more) ?? signal.image),
     };
+  }
+
+  /** `signal`, as CEL routes see it. */
+  forRules(): object {
+    this.ruleSignal ??= signalForRules(this.arrival.signal, this);
+    return this.ruleSignal;
+  }
+
+  private routed(): Routed {
+    return {
+      payload: this.arrival.payload,
+      labels: this.labels,
+      labelSets: this.labelSets(),
+      now: this.now,
+      signal: () => this.forRules(),
+      guard: (what, source, work) => this.guard(what, source, work),
+    };
+  }
+
+  private guard<Result>(what: string, source: string, work: () => Result): Result {
+    const { suspensions } = this.around;
+    const size = (): number => JSON.stringify(this.arrival.payload).length;
+    return suspensions
+      ? suspensions.run({ integration: this.integration.name, what, source, size }, this.now, work)
+      : work();
   }
 
   private get templates(): Templates | undefined {
@@ -132,7 +162,9 @@ export class Prepared {
       ...more,
     };
     try {
-      const printed = compiled.jinja(source).render(variables, { now: this.now }).trim();
+      const printed = this.guard(`the ${name} template`, source, () =>
+        compiled.jinja(source).render(variables, { now: this.now }).trim(),
+      );
       return printed === '' || printed === 'None' ? undefined : printed;
     } catch (error) {
       this.errors.push(`the ${name} template failed: ${messageOf(error)}`);

@@ -1,9 +1,12 @@
 import { messageOf } from '../../contract/errors.ts';
 import type { Integration, Route } from '../../contract/integrations.ts';
+import { targetText } from '../../contract/targets.ts';
 import type { Labels } from '../../contract/words.ts';
+import { CodeError } from '../../languages/errors.ts';
 import { pythonJson } from '../../languages/jinja/json.ts';
 import { compiled, printsTrue } from '../config/code.ts';
-import { digest } from '../ids.ts';
+import { digest, keyOf } from '../ids.ts';
+import type { Signal } from './signal.ts';
 
 /** What a route may look at. */
 export interface Routed {
@@ -12,6 +15,10 @@ export interface Routed {
   /** The labels of each alert that counts. */
   labelSets: Labels[];
   now: number;
+  /** What a CEL route calls `signal`. */
+  signal(): object;
+  /** Runs a route's code, unless it is suspended. */
+  guard(what: string, source: string, work: () => boolean): boolean;
 }
 
 export interface Routing {
@@ -22,9 +29,14 @@ export interface Routing {
   chain: string | null;
 }
 
-export function routeHolds(route: Route, { payload, labels, labelSets, now }: Routed): boolean {
+export function routeHolds(route: Route, { payload, labels, labelSets, now, signal }: Routed): boolean {
   if (route.match !== undefined) return labelSets.some(compiled.matchers(route.match));
   if (route.regex !== undefined) return compiled.regex(route.regex)(pythonJson(payload));
+  if (route.cel !== undefined) {
+    const result = compiled.cel(route.cel).evaluate({ signal: signal(), payload, labels });
+    if (typeof result === 'boolean') return result;
+    throw new CodeError('it must give true or false; compare the value with something');
+  }
   return printsTrue(compiled.jinja(route.jinja ?? '').render({ payload, labels }, { now }));
 }
 
@@ -37,11 +49,21 @@ export function routeKey(route: Route): string {
   return key;
 }
 
+/** For a signal that goes past the routes. Each aim has groups of its own, as each route has. */
+export function aimedRouting({ chain, targets }: Signal): Routing | undefined {
+  if (targets) return { position: null, key: keyOf(`to ${targets.map(targetText).join(', ')}`), chain: null };
+  return chain ? { position: null, key: keyOf(`chain ${chain}`), chain } : undefined;
+}
+
 /** The first route that holds. One that fails does not hold, and says so through `failed`. */
 export function chooseRoute(integration: Integration, routed: Routed, failed: (error: string) => void): Routing {
   for (const [index, route] of (integration.routes ?? []).entries()) {
     try {
-      if (routeHolds(route, routed)) return { position: index + 1, key: routeKey(route), chain: route.chain ?? null };
+      const source = route.jinja ?? route.cel;
+      const holds = source
+        ? routed.guard(`route ${index + 1}`, source, () => routeHolds(route, routed))
+        : routeHolds(route, routed);
+      if (holds) return { position: index + 1, key: routeKey(route), chain: route.chain ?? null };
     } catch (error) {
       failed(`route ${index + 1} failed: ${messageOf(error)}`);
     }

@@ -1,7 +1,9 @@
 import type { z } from 'zod';
 import type { Integration } from '../../contract/integrations.ts';
+import type { Target } from '../../contract/targets.ts';
 import type { Labels, Severity } from '../../contract/words.ts';
-import type { Checking } from '../kernel.ts';
+import type { Config } from '../config/config.ts';
+import type { Checking, Engine, View } from '../kernel.ts';
 
 /** One thing that is wrong, or is no longer. Times are the sender's own, where it gives them. */
 export interface Alert {
@@ -17,6 +19,11 @@ export interface Alert {
   endsAt?: number;
 }
 
+export interface Link {
+  href: string;
+  text: string;
+}
+
 /** What one payload says. It takes one route and goes to one group. */
 export interface Signal {
   /** Left out, it gets a group of its own. */
@@ -27,7 +34,16 @@ export interface Signal {
   image?: string;
   /** For the group; left out, those that its alerts share. */
   labels?: Labels;
+  /** With none, it is kept and opens nothing. */
   alerts: Alert[];
+  /** These three are for CEL routes; left out, they follow from the labels, link and image. */
+  tags?: string[];
+  links?: Link[];
+  images?: Link[];
+  /** Owns the group, ahead of the integration's team. */
+  team?: string;
+  /** Something the sender asked for that could not be done. It shows on the group. */
+  problem?: string;
   /** The sender repeats its whole state now and then, so a repeat is no further alert. */
   restates?: boolean;
   /** It names only some of the group's alerts, so the group keeps the labels that all have shared. */
@@ -40,6 +56,10 @@ export interface Signal {
   acknowledges?: boolean;
   /** Aimed straight at a chain, past the routes. */
   chain?: string;
+  /** Aimed straight at people, teams or schedules, past the routes. */
+  targets?: Target[];
+  /** Picks each person's important or default rules, whatever the chain's steps say. */
+  important?: boolean;
   /** Not in the sender's form, so the templates written for that form leave it alone. */
   verbatim?: boolean;
 }
@@ -54,8 +74,27 @@ export interface SenderFormat<Settings = object> {
   read?(payload: unknown, integration: Integration & Settings): Signal;
   /** The path its sender is given. */
   path?(key: string): string;
+  /** The whole address, for a sender that speaks no HTTP. */
+  address?(key: string, config: Config): string | null;
   /** A shell line that sends an alert to `url`. */
   example?(url: string, key: string): string;
+  /** Turns a sample body into the payload that its endpoint would store. It must change nothing. */
+  rehearse?(body: unknown, rehearsal: Rehearsal<Settings>): Promise<Rehearsed>;
+  /** Starts what it needs besides HTTP, and gives the way to stop that. */
+  start?(engine: Engine): Promise<() => Promise<void>>;
+}
+
+interface Rehearsal<Settings> {
+  view: View;
+  integration: Integration & Settings;
+  transposer: string | undefined;
+  headers: Labels;
+}
+
+export interface Rehearsed {
+  payload: unknown;
+  debug?: string[];
+  error?: string;
 }
 
 declare module '../kernel.ts' {

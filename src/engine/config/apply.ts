@@ -1,6 +1,7 @@
 import { type Applied, type ConfigChange, configChanged } from '../../contract/config.ts';
 import type { Problem } from '../../contract/errors.ts';
 import type { Change, ConfigKind, Review, View } from '../kernel.ts';
+import { loadLanguagesFor } from './code.ts';
 import { Config, type Resource } from './config.ts';
 import { kindNamed } from './kinds.ts';
 import { marksIn, setAt, valueAt } from './marks.ts';
@@ -13,7 +14,8 @@ export function planningFor({ engine, config, now }: View): Planning {
 }
 
 /** Changes the config from code, under the same checks as a file. */
-export function editConfig(change: Change, edits: readonly Edit[]): Promise<Applied> {
+export async function editConfig(change: Change, edits: readonly Edit[]): Promise<Applied> {
+  await loadLanguagesFor(edits);
   return commitPlan(change, planEdits(edits, planningFor(change)));
 }
 

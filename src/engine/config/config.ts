@@ -14,7 +14,7 @@ export const SETTINGS = 'settings';
 
 /** `chains` holds a `chain`. */
 export function singular(kind: string): string {
-  return kind.replace(/s$/, '').replaceAll('_', ' ');
+  return kind.replace(/ies$/, 'y').replace(/s$/, '').replaceAll('_', ' ');
 }
 
 /** One version of the config. It never changes, so whatever is worked out from it can be kept with it. */

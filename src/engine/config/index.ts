@@ -3,6 +3,7 @@ import { httpUrl } from '../../contract/fields.ts';
 import type { Feature, View } from '../kernel.ts';
 import { loadSigningKey } from '../links.ts';
 import { commitPlan, describePlan, editConfig, planningFor, reviewPlan } from './apply.ts';
+import { loadLanguagesFor } from './code.ts';
 import { exportDocument, planDocument } from './document.ts';
 import { kindNamed } from './kinds.ts';
 import type { Plan } from './plan.ts';
@@ -14,6 +15,7 @@ export const config: Feature = {
   start: loadSigningKey,
   handlers: {
     async 'config.apply'({ config: document, dry_run, prune }, { engine, caller, change }) {
+      await loadLanguagesFor(document);
       const plan = (view: View): Plan =>
         planDocument(document, planningFor(view), prune ? { keepUser: caller.name } : undefined);
       if (!dry_run) return change((within) => commitPlan(within, plan(within)));

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { Refusal } from '../../contract/errors.ts';
 import { didYouMean } from '../../contract/suggest.ts';
 import type { ConfigKind, Feature, Parts } from '../kernel.ts';
-import { SETTINGS } from './config.ts';
+import { SETTINGS, singular } from './config.ts';
 
 /** Every section of a config file. `settings` is one resource where the others are lists. */
 export function configKinds(features: readonly Feature[], parts: Parts): ConfigKind[] {
@@ -11,7 +11,7 @@ export function configKinds(features: readonly Feature[], parts: Parts): ConfigK
 }
 
 export function kindNamed(kinds: readonly ConfigKind[], name: string): ConfigKind {
-  const found = kinds.find(({ kind }) => kind === name || kind === `${name}s`);
+  const found = kinds.find(({ kind }) => kind === name || singular(kind) === name.replaceAll('_', ' '));
   if (found) return found;
   const names = kinds.map(({ kind }) => kind);
   throw new Refusal('invalid', `"${name}" is no kind of config${didYouMean(name, names)}.`);

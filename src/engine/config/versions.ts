@@ -2,6 +2,7 @@ import { randomInt } from 'node:crypto';
 import type { Db } from '../../store/tables.ts';
 import type { Counters } from '../../store/transaction.ts';
 import type { Change } from '../kernel.ts';
+import { loadLanguagesFor } from './code.ts';
 import { Config, type Resource } from './config.ts';
 
 // Every version is kept, so that a past decision can be explained by the config that made it.
@@ -28,10 +29,9 @@ export async function configAt(db: Db, version: number): Promise<Config> {
     .where((row) => row.or([row('to_version', 'is', null), row('to_version', '>', version)]))
     .orderBy('position')
     .execute();
-  return new Config(
-    version,
-    rows.map((row) => ({ ...row, value: JSON.parse(row.value) })),
-  );
+  const resources = rows.map((row) => ({ ...row, value: JSON.parse(row.value) }));
+  await loadLanguagesFor(resources);
+  return new Config(version, resources);
 }
 
 /** Stores `resources` as the next version, and makes it this change's config. */

@@ -26,7 +26,11 @@ interface Delivery {
 /** Once this resolves, the reports are on disk. */
 export async function record(engine: Engine, integration: string, reports: Report[], obeys: boolean): Promise<Receipt> {
   const [fleet] = fleetsNamed((await engine.view()).config, integration);
-  return engine.batch(recordAll, { fleet: fleet?.id ?? '', reports, obeys });
+  return engine.batch(
+    recordAll,
+    { fleet: fleet?.id ?? '', reports, obeys },
+    { lane: fleet?.id, weight: reports.length },
+  );
 }
 
 async function recordAll(change: Change, deliveries: Delivery[]): Promise<Receipt[]> {

@@ -23,7 +23,7 @@ const METADATA_KEPT = 2000;
 
 /** Resolves once they are on disk, with the positions of those refused because the integration is full. */
 export function recordOccurrences(engine: Engine, integration: string, occurrences: Occurrence[]): Promise<number[]> {
-  return engine.batch(record, { integration, occurrences });
+  return engine.batch(record, { integration, occurrences }, { lane: integration, weight: occurrences.length });
 }
 
 const record: BatchChange<Delivery, number[]> = async (change, deliveries) => {

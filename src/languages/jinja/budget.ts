@@ -1,4 +1,4 @@
-import { CodeError } from '../errors.ts';
+import { CodeError, Overrun } from '../errors.ts';
 
 export const LIMITS = {
   template: 50_000,
@@ -47,8 +47,6 @@ export function withRun<T>(options: Partial<Pick<Run, 'now' | 'escape'>>, work: 
     run = outer;
   }
 }
-
-class Overrun extends CodeError {}
 
 export function fail(message: string): never {
   throw new CodeError(message.length > 400 ? `${message.slice(0, 400)}...` : message, run.line);

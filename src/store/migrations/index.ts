@@ -4,6 +4,7 @@ import { paging } from './paging.ts';
 import { pulses } from './pulses.ts';
 import { replies } from './replies.ts';
 import { schedules } from './schedules.ts';
+import { senders } from './senders.ts';
 
 /** In the order they run. A released migration is never edited: add another. */
 export const migrations: Record<string, string> = {
@@ -12,5 +13,6 @@ export const migrations: Record<string, string> = {
   '003-schedules': schedules,
   '004-fleet': fleet,
   '005-pulses': pulses,
+  '006-senders': senders,
   '006-replies': replies,
 };
