@@ -46,10 +46,10 @@ function selectionText({ kind, name, people, skipped }: Selection, important: bo
 }
 
 export const escalationEvents = {
-  restarted: eventType(
-    'escalation.restarted',
+  started: eventType(
+    'escalation.started',
     { chain, config: z.number().describe('The config version whose steps it keeps') },
-    (data) => (data.chain ? `chain ${data.chain} starts again` : 'paging starts again'),
+    (data) => (data.chain ? `chain ${data.chain} starts from the top` : 'paging starts'),
   ),
   noChain: eventType(
     'escalation.no_chain',

@@ -186,6 +186,7 @@ export const groupEvents = {
     ({ from, to }) => `severity rose from ${from} to ${to}`,
   ),
   acknowledged: eventType('group.acknowledged', { why }, (data, actor) => `acknowledged${by(actor, data.why)}`),
+  joined: eventType('group.joined', {}, (_, actor) => `${actor} is on it too`),
   unacknowledged: eventType('group.unacknowledged', { why }, (data, actor) => `unacknowledged${by(actor, data.why)}`),
   resolved: eventType('group.resolved', { why }, (data, actor) => `resolved${by(actor, data.why)}`),
   unresolved: eventType('group.unresolved', { why }, (data, actor) => `reopened${by(actor, data.why)}`),

@@ -45,9 +45,7 @@ const spelledOut = z
   })
   .refine((rule) => (rule.by === undefined) !== (rule.wait === undefined), 'a rule has either `by` or `wait`');
 
-const personalRule = z.union([z.string().pipe(way), spelledOut], {
-  error: 'a rule is a channel such as sms, or { wait: 5m }',
-});
+const personalRule = z.union([way, spelledOut]);
 export type PersonalRule = z.infer<typeof personalRule>;
 
 const rules = z.array(personalRule).max(50).optional();

@@ -34,9 +34,10 @@ export function timeIn(iso: string, zone: string): string {
   return DateTime.fromISO(iso, { zone, locale: 'en-US' }).toFormat('d LLL HH:mm ZZZZ');
 }
 
-function statusOf({ news, group, at }: Page, zone: string): string {
+function statusOf({ news, group, at, request }: Page, zone: string): string {
   const time = (iso: string): string => timeIn(iso, zone);
   const fired = time(group.created_at);
+  if (request) return `${cleanLine(request)}; fired ${fired}`;
   if (news === 'firing') {
     return `Firing since ${fired}: ${counted(group.firing_count || group.alerts_count, 'alert')} from ${group.integration}`;
   }

@@ -47,6 +47,15 @@ function unsilence(change: Change, group: GroupRow): Promise<void> | string {
   return `it is ${mutedWhy(mutes)}${silence ? `; end that with \`tocsin silences expire ${silence}\`` : ''}`;
 }
 
+/** Someone who was paged for a group that another has cannot take it, but has answered. */
+function take(change: Change, group: GroupRow): ReturnType<Action> {
+  const taken = group.state === 'acknowledged' && group.acknowledged_by !== change.actor;
+  if (taken && JSON.parse(group.paged).includes(change.actor)) {
+    change.emit(groupEvents.joined, {}, { group: group.number });
+  }
+  return when(['firing', 'silenced'], acknowledge)(change, group);
+}
+
 async function reopen(change: Change, group: GroupRow): Promise<string | undefined> {
   if (group.state !== 'resolved') return 'it is not resolved';
   const groups = change.unit(GroupSet);
@@ -80,7 +89,7 @@ async function attachAll(change: Change, numbers: number[], to: number): Promise
 }
 
 export const groupActions = {
-  acknowledge: (change: Change, numbers: number[]) => each(change, numbers, when(['firing', 'silenced'], acknowledge)),
+  acknowledge: (change: Change, numbers: number[]) => each(change, numbers, take),
   resolve: (change: Change, numbers: number[]) =>
     each(change, numbers, when(['firing', 'acknowledged', 'silenced'], resolve)),
   silence: (change: Change, numbers: number[], length: number | null, wake_on_new = false) =>

@@ -28,9 +28,10 @@ export const OWN_INTEGRATION = 'tocsin';
 const BUILT_IN: Integration = { name: OWN_INTEGRATION, type: 'tocsin' };
 
 function read(payload: unknown): Signal {
-  const { key, status, title, message, severity, labels, grouping = key, link, chain, verbatim } = payload as Finding;
+  const { key, status, title, message, severity, labels, grouping = key, link, verbatim } = payload as Finding;
+  const { chain, targets, important } = payload as Finding;
   const alert = { fingerprint: key, status, severity, labels, annotations: { summary: title }, link };
-  return { grouping, title, message, link, chain, verbatim, alerts: [alert] };
+  return { grouping, title, message, link, chain, targets, important, verbatim, alerts: [alert] };
 }
 
 export const findingFormat: SenderFormat = { type: BUILT_IN.type, read };

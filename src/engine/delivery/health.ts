@@ -76,24 +76,27 @@ export const watchHealth = on([delivered, retrying, failed], async (change, even
     .unit(GroupSet)
     .load(events.map(({ type, group }) => (type === delivered.type ? null : group)));
   const ownAlerts = new Set<number | null>(groups.filter(failingDestination).map(({ number }) => number));
+  const bundles = new Set<string>();
   for (const { type, data, group } of events) {
     const { destination } = data;
+    // A bundle is on the timeline of each of its groups, but is one attempt.
+    const bundle = data.bundle ? `${destination} ${data.person} ${data.channel}` : undefined;
+    if (bundle && bundles.has(bundle)) continue;
+    if (bundle) bundles.add(bundle);
     if (!('error' in data)) failing.delete(destination);
     if (!('error' in data) || ownAlerts.has(group) || !config.get('destinations', destination)) continue;
     const row = failing.get(destination) ?? { destination, failures: 0, given_up: 0, since: now, raised_at: null };
-    const error = String(data.error);
     const counts = { failures: row.failures + 1, given_up: row.given_up + Number(type === failed.type) };
-    failing.set(destination, { ...row, ...counts, error });
+    const worse = { ...row, ...counts, error: String(data.error) };
+    failing.set(destination, worse);
+    if (!keepsFailing(worse, now) || (row.raised_at !== null && now - row.raised_at < RAISE_AGAIN)) continue;
+    worse.raised_at = now;
+    report(change, destination);
   }
   await forget(
     change,
-    stored.filter((row) => failing.get(row.destination)?.raised_at !== row.raised_at),
+    stored.filter((row) => failing.get(row.destination)?.since !== row.since),
   );
-  for (const row of failing.values()) {
-    if (!keepsFailing(row, now) || (row.raised_at !== null && now - row.raised_at < RAISE_AGAIN)) continue;
-    row.raised_at = now;
-    report(change, row.destination);
-  }
   await change.put('failing_destinations', [...failing.values()], ['destination']);
 });
 

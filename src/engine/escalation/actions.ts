@@ -25,6 +25,9 @@ const DIRECT_PAGE = 'direct-page';
 function whyNotEscalate(world: World, now: number, group: GroupRow, held: Held | undefined): string | null {
   if (group.state === 'resolved') return 'it is resolved';
   if (group.attached_to !== null) return `it is attached to #${group.attached_to}; escalate that, or detach it`;
+  if (group.held_by === 'debug') return 'its integration is in debug mode; add a responder';
+  if (group.held_by !== null) return 'its chain is about to begin; add a responder if that cannot wait';
+  if (group.muted_by !== null) return 'a silence or an inhibition mutes it; end that, or add a responder';
   if (!held?.steps.length) return 'it has no chain under way; add a responder';
   const stage = new Rehearsal(world.copy(), now, group);
   const progress = { ...structuredClone(held.progress), callings: [], fallbacks: [] };

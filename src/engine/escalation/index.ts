@@ -11,6 +11,7 @@ import {
   chainsHearOfDeliveries,
   heldChainsFollowSchedules,
   recheckHeld,
+  rulesEndOnJoining,
 } from './reactions.ts';
 import { chainsFollowClock, chainsFollowRenames } from './upkeep.ts';
 
@@ -21,6 +22,7 @@ export const escalation: Feature = {
   jobs: [resume, askService, recheckHeld],
   reactions: [
     chainsFollowState,
+    rulesEndOnJoining,
     chainsCountAlerts,
     chainsHearOfDeliveries,
     heldChainsFollowSchedules,

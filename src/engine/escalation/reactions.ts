@@ -6,7 +6,7 @@ import { groupEvents } from '../../contract/groups.ts';
 import { scheduleEvents } from '../../contract/schedules-events.ts';
 import { OWN_INTEGRATION } from '../alerts/findings.ts';
 import { GroupSet } from '../alerts/group-set.ts';
-import { stateEvents } from '../alerts/states.ts';
+import { isPaging, stateEvents } from '../alerts/states.ts';
 import type { GroupRow } from '../alerts/tables.ts';
 import { type Change, type Deadline, on, TOCSIN } from '../kernel.ts';
 import { type Result, stop } from './escalation.ts';
@@ -36,7 +36,7 @@ function begin(change: Change, group: GroupRow, opening: Aim | undefined): Held 
     change.emit(escalationEvents.noChain, { chain }, about);
     return undefined;
   }
-  if (!opening) change.emit(escalationEvents.restarted, { chain, config: change.config.version }, about);
+  if (!opening) change.emit(escalationEvents.started, { chain, config: change.config.version }, about);
   const chainId = change.config.resource('chains', chain ?? '')?.id ?? '';
   const progress = freshProgress(chain, chainId, { ...before?.progress, aim });
   return Object.assign(before ?? { number }, { steps, progress });
@@ -56,7 +56,7 @@ export const chainsFollowState = on(stateEvents, async (change, events) => {
   for (const group of groups) {
     const opening = openings.get(group.number);
     let held = escalations.loaded(group.number);
-    if (group.state === 'firing' && group.attached_to === null) {
+    if (isPaging(group)) {
       if (!held?.handedOn) held = begin(change, group, opening);
       if (held) running.push(held);
       continue;
@@ -73,6 +73,16 @@ export const chainsFollowState = on(stateEvents, async (change, events) => {
     else escalation.advance();
     held.handedOn = false;
   });
+});
+
+export const rulesEndOnJoining = on([groupEvents.joined], async (change, events) => {
+  const escalations = change.unit(EscalationSet);
+  for (const { group, actor } of events) {
+    for (const held of await escalations.load([group])) {
+      held.progress.callings = held.progress.callings.filter(({ user }) => user !== actor);
+      escalations.save(held);
+    }
+  }
 });
 
 export const chainsCountAlerts = on([groupEvents.alerts], async (change, events) => {
