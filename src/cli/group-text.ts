@@ -1,3 +1,4 @@
+import type { CatalogEntry } from '../contract/catalog.ts';
 import { formatDuration } from '../contract/duration.ts';
 import { Refusal } from '../contract/errors.ts';
 import type { Group, GroupDetail } from '../contract/groups.ts';
@@ -20,6 +21,9 @@ const labelText = (labels: Labels): string =>
       .map(([name, value]) => `${name}=${value}`)
       .join(' '),
   );
+
+const entryText = ({ kind, name, team, runbook }: CatalogEntry): string =>
+  [`${kind} ${name}`, team && `of ${team}`, runbook].filter(Boolean).join(' ');
 
 export function groupsTable(groups: readonly Group[], empty = 'No open alert groups.'): string {
   return table(
@@ -44,6 +48,7 @@ export function groupPage(group: GroupDetail): string {
     source: `${group.integration}, opened ${ago(group.created_at)}`,
     next: nextText(group),
     labels: labelText(group.labels),
+    catalog: group.catalog?.map(entryText).join(', '),
     link: group.link,
     error: group.template_error,
   };

@@ -5,6 +5,7 @@ import { decodeText } from '../contract/text.ts';
 import { integrationWithKey, noteRefusal } from '../engine/alerts/integrations.ts';
 import type { Config } from '../engine/config/config.ts';
 import { digest } from '../engine/ids.ts';
+import { admitIntegration } from '../engine/intake/rates.ts';
 import type { Engine } from '../engine/kernel.ts';
 import type { Ping } from '../engine/pulses/check-state.ts';
 import { pingCheck } from '../engine/pulses/pings.ts';
@@ -79,7 +80,9 @@ function pingEndpoint(path: string): SenderEndpoint {
     access: 'own',
     refuse: ({ message }) => ({ text: message }),
     async handle(request, { engine }) {
-      const address = addressOf((await engine.view()).config, request.params);
+      const view = await engine.view();
+      const address = addressOf(view.config, request.params);
+      await admitIntegration(view, view.config.need('integrations', address.integration));
       try {
         return await take(request, address, engine);
       } catch (error) {

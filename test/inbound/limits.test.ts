@@ -36,6 +36,12 @@ test.each([
   await t.expectPages('ada console #1');
 });
 
+test('pings count against their integration too', async () => {
+  const t = await startWith('healthchecks', { rate_limit: { requests: 1, per: '1h' } });
+  const ping = async () => (await t.post('/ping/k/backup?create=1')).status;
+  expect([await ping(), await ping()]).toEqual([201, 429]);
+});
+
 test("each token has its own rate, a request counts once, and the socket's owner has none", async () => {
   const t = await startWith('webhook', {}, { settings: { token_rate_limit: rate_limit } });
   const statuses = async (count) => {

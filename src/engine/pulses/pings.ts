@@ -17,11 +17,15 @@ export type PingResult = 'taken' | 'created' | 'unknown' | 'full';
 
 /** Resolves once the ping is on disk. */
 export function pingCheck(engine: Engine, pinged: Pinged): Promise<PingResult> {
-  return engine.batch(record, { ...pinged, kind: 'check' });
+  return engine.batch(record, { ...pinged, kind: 'check' }, { lane: pinged.integration });
 }
 
 export async function pingHeartbeat(engine: Engine, integration: string): Promise<void> {
-  await engine.batch(record, { integration, check: HEARTBEAT, ping: { kind: 'success' }, kind: HEARTBEAT });
+  await engine.batch(
+    record,
+    { integration, check: HEARTBEAT, ping: { kind: 'success' }, kind: HEARTBEAT },
+    { lane: integration },
+  );
 }
 
 const record: BatchChange<Pinged & { kind: PulseKind }, PingResult> = async (change, items) => {
