@@ -1,16 +1,20 @@
 import { Socket } from 'node:net';
+import type { SendMailOptions } from 'nodemailer';
 import { z } from 'zod';
 import { SECOND } from '../contract/duration.ts';
 import { messageOf } from '../contract/errors.ts';
 import { address, secret } from '../contract/fields.ts';
+import { deliveryReported } from '../contract/replies.ts';
 import { plainLine } from '../contract/text.ts';
 import type { Message, Outcome } from '../engine/delivery/service.ts';
-import type { Engine } from '../engine/kernel.ts';
+import { type Engine, TOCSIN } from '../engine/kernel.ts';
 import { actLink } from './act-link.ts';
 import { isLoopback } from './addresses.ts';
 import { cardOf, commandHint } from './card.ts';
 import { defineService } from './define.ts';
 import { fit, lines } from './fit.ts';
+
+type Mail = SendMailOptions & { messageId: string; references?: string };
 
 const MAILBOX = /^[^\s@<>,;]+@[^\s@<>,;]+$/;
 const PATIENCE = 15 * SECOND;
@@ -71,7 +75,7 @@ async function readerOf(message: Message, recipients: string[], engine: Engine):
   return config.list('users').find(({ email }) => email?.toLowerCase() === recipients[0]?.toLowerCase())?.name;
 }
 
-async function mailOf(message: Message, from: string, recipients: string[], engine: Engine) {
+async function mailOf(message: Message, from: string, recipients: string[], engine: Engine): Promise<Mail> {
   const card = await cardOf(message, engine);
   const link = await actLink(message, engine, await readerOf(message, recipients, engine));
   const first = message.news === 'notice' ? undefined : message.receipt?.thread?.toString();
@@ -86,12 +90,12 @@ async function mailOf(message: Message, from: string, recipients: string[], engi
     to: recipients.map((address) => ({ name: '', address })),
     subject: fit(card.headline, 200),
     text: `${text.filter(Boolean).join('\n\n')}\n`,
-    textEncoding: 'quoted-printable' as const,
+    textEncoding: 'quoted-printable',
     date: new Date(message.at),
     messageId: `<${message.id}@${/@([^@>]+)>?$/.exec(from)?.[1]}>`,
     inReplyTo: first,
     references: first,
-    priority: card.alarm === 'critical' || (card.alarm && message.to?.important) ? ('high' as const) : undefined,
+    priority: card.alarm === 'critical' || (card.alarm && message.to?.important) ? 'high' : undefined,
     // Keeps out-of-office replies from coming back.
     headers: { 'Auto-Submitted': 'auto-generated' },
   };
@@ -120,10 +124,20 @@ export const email = defineService({
     const hangUp = (): void => void socket.destroy();
     signal.addEventListener('abort', hangUp);
     try {
-      const { rejectedErrors = [] } = await createTransport({ ...connectionOf(destination), socket }).sendMail(mail);
+      const { rejected, rejectedErrors = [] } = await createTransport({
+        ...connectionOf(destination),
+        socket,
+      }).sendMail(mail);
       // The others get it twice, under one Message-Id, which beats one of them never getting it.
       const delayed = rejectedErrors.map(failure).find(({ result }) => result === 'retry');
-      return delayed ?? { result: 'delivered', receipt: { thread: mail.references ?? mail.messageId } };
+      if (delayed) return delayed;
+      if (rejected.length > 0) {
+        const to = rejected.join(', ');
+        const data = { destination: destination.name, to, channel: 'email', status: 'REFUSED by the mail server' };
+        const group = message.news === 'notice' ? undefined : message.group.number;
+        await engine.change(TOCSIN, async (change) => change.emit(deliveryReported, data, { group }));
+      }
+      return { result: 'delivered', receipt: { thread: mail.references ?? mail.messageId } };
     } catch (error) {
       return failure(error);
     } finally {

@@ -91,10 +91,11 @@ const poller: Poller<Settings> = {
       const { acknowledged, acknowledged_by = '' } = await readReceipt(ringing, hearing);
       if (!acknowledged) continue;
       const account = { contact: 'pushover', id: acknowledged_by, likely: person } as const;
-      const { done } = await actFrom(engine, account, { verb: 'acknowledge', numbers: [group] });
+      const { done, text } = await actFrom(engine, account, { verb: 'acknowledge', numbers: [group] });
       await hearing.remember([...heard.add(ringing)].slice(-500).join(' '));
       if (done) continue;
-      const status = 'acknowledged there, but not by a user who may acknowledge it here';
+      // A user key is a secret, and the refusal for a stranger quotes it.
+      const status = `acknowledged there, but not here: ${text.replace(`"${acknowledged_by}"`, 'their key')}`;
       const data = { destination: destination.name, to: person ?? destination.name, channel: 'pushover', status };
       await engine.change(TOCSIN, async (change) => change.emit(deliveryReported, data, { group }));
     }

@@ -44,3 +44,6 @@ export const stateOf = async (t, number = 1) => {
   const { state, [`${state}_by`]: by } = await t.group(number);
   return by ? `${state} by ${by}` : state;
 };
+
+/** The link in a message, as a path on the daemon. */
+export const linkIn = (text) => /\/act\/[\w.-]+/.exec(text)?.[0];

@@ -28,7 +28,7 @@ async function postAsBot(message: Message, sending: Sending<Settings>): Promise<
   });
   const earlier = message.news === 'notice' ? undefined : message.receipt;
   if (earlier && message.news !== 'firing') {
-    const { outcome } = await callSlack('chat.update', { ...earlier, ...content }, sending);
+    const { outcome } = await callSlack('chat.update', { ...earlier, ...content, parse: 'none' }, sending);
     // Someone may have deleted the message; the news is then posted anew.
     if (outcome.result !== 'rejected') return withReceipt(outcome, earlier);
   }

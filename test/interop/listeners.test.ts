@@ -1,0 +1,43 @@
+import { expect, onTestFinished, test } from 'vitest';
+import { startDaemon } from '../../src/daemon/daemon.ts';
+import { VirtualClock } from '../../src/store/clock.ts';
+import { startCluster } from '../support/postgres.ts';
+import { scratchFolder } from '../support/scratch.ts';
+import { startSlackBot } from '../support/services/slack.ts';
+import { startTelegram } from '../support/services/telegram.ts';
+
+test('of two daemons on one PostgreSQL store one listens, and the other takes over when it stops', async () => {
+  const cluster = await startCluster();
+  onTestFinished(cluster.stop);
+  const clock = new VirtualClock(Date.parse('2026-01-05T10:00:00Z'));
+  const start = async () => {
+    const options = { home: scratchFolder(), listen: '127.0.0.1:0', owner: 'owner', database: cluster.url, clock };
+    const daemon = await startDaemon(options);
+    onTestFinished(() => daemon.stop());
+    return daemon;
+  };
+  const [slack, telegram, first] = [await startSlackBot(), await startTelegram(), await start()];
+  const call = ({ engine }, name, input) => engine.call(name, input, { name: 'owner', role: 'admin' });
+  const config = {
+    users: [{ name: 'ada', contacts: { slack: 'U0ADA', telegram: '1001' }, notify: { default: ['telegram'] } }],
+    destinations: [
+      { name: 'chat', ...slack.destination, app_token: slack.app_token },
+      { name: 'bot', ...telegram.destination, buttons: true },
+    ],
+  };
+  await call(first, 'config.apply', { config });
+  await slack.until(() => slack.connections() === 1);
+  await telegram.until(() => telegram.polls() === 2);
+
+  const second = await start();
+  await second.engine.jobs.idle();
+  expect((await slack.slash('U0ADA', '/escalate', 'ada Disk is full')).text).toContain('Opened #1');
+  const message = await telegram.until(() => telegram.received[0]);
+  expect([slack.connections(), telegram.polls()]).toEqual([1, 2]);
+
+  await first.stop();
+  expect(await telegram.press(1001, message, 'Acknowledge')).toBe('#1 acknowledged.');
+  expect((await slack.slash('U0ADA', '/oncall')).text).toBe('There are no schedules.');
+  expect(slack.connections()).toBe(2);
+  expect(await call(second, 'groups.show', { number: 1 })).toMatchObject({ acknowledged_by: 'ada' });
+});
