@@ -57,6 +57,8 @@ export async function httpCall({
       size += chunk.length;
       if (size > limit) break;
     }
+    // got listens to the signal until the stream is destroyed, and a later abort would be an uncaught error.
+    stream.destroy();
     const { statusCode: status = 0, headers = {} } = stream.response ?? {};
     return { status, headers, bytes: Buffer.concat(chunks, Math.min(size, limit)), cut: size > limit };
   } catch (error) {
