@@ -1,9 +1,11 @@
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { startDaemon } from '../../src/daemon/daemon.ts';
 import { VirtualClock } from '../../src/store/clock.ts';
+import { spawnDaemon } from '../support/executable.ts';
 import { startCluster } from '../support/postgres.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { startSlackBot } from '../support/services/slack.ts';
+import { startSmtp } from '../support/services/smtp.ts';
 import { startTelegram } from '../support/services/telegram.ts';
 
 test('of two daemons on one PostgreSQL store one listens, and the other takes over when it stops', async () => {
@@ -40,4 +42,30 @@ test('of two daemons on one PostgreSQL store one listens, and the other takes ov
   expect((await slack.slash('U0ADA', '/oncall')).text).toBe('There are no schedules.');
   expect(slack.connections()).toBe(2);
   expect(await call(second, 'groups.show', { number: 1 })).toMatchObject({ acknowledged_by: 'ada' });
+});
+
+test('the built daemon takes a slash command, sends the mail, and stops at once with its listeners open', async () => {
+  const [slack, telegram, smtp] = [
+    await startSlackBot(),
+    await startTelegram(),
+    await startSmtp({ hideSTARTTLS: true }),
+  ];
+  const daemon = await spawnDaemon(scratchFolder());
+  onTestFinished(() => daemon.kill());
+  const config = {
+    users: [{ name: 'ada', email: 'ada@example.com', contacts: { slack: 'U0ADA' }, notify: { default: ['email'] } }],
+    destinations: [
+      { name: 'chat', ...slack.destination, app_token: slack.app_token },
+      { name: 'bot', ...telegram.destination, buttons: true },
+      { name: 'mail', ...smtp.destination },
+    ],
+  };
+  await daemon.client.call('config.apply', { config });
+  await slack.slash('U0ADA', '/escalate', 'ada Disk is full');
+  await vi.waitFor(() => expect(smtp.received[0].text).toContain('Disk is full'), 10_000);
+  await telegram.until(() => telegram.polls() === 2);
+  expect(await daemon.kill('SIGTERM')).toBe(0);
+  for (const secret of [slack.app_token, slack.destination.bot_token, telegram.destination.token]) {
+    expect(daemon.log()).not.toContain(secret);
+  }
 });

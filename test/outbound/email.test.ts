@@ -1,4 +1,6 @@
-import { expect, test } from 'vitest';
+import { once } from 'node:events';
+import { createServer } from 'node:net';
+import { expect, onTestFinished, test } from 'vitest';
 import { startSmtp } from '../support/services/smtp.ts';
 import { linkIn, pagingThrough } from './paging.ts';
 
@@ -50,4 +52,20 @@ test('each recipient is judged alone: one put off is tried again, and one refuse
   expect(service.received.map(({ to }) => to)).toEqual([recipients.slice(0, 1), recipients.slice(0, 2)]);
   expect(service.received[1].mail.messageId).toBe(service.received[0].mail.messageId);
   expect(await t.timeline(1)).toContain('email to gone@example.com: REFUSED by the mail server');
+});
+
+test('a server that never greets is hung up on when the daemon stops, and the mail goes out afterwards', async () => {
+  const silent = createServer().listen(0, '127.0.0.1');
+  await once(silent, 'listening');
+  onTestFinished(() => void silent.close());
+  const { t, service, out } = await through(
+    { hideSTARTTLS: true },
+    { url: `smtp://127.0.0.1:${silent.address().port}` },
+  );
+  t.hangs = () => true;
+  const [[socket]] = await Promise.all([once(silent, 'connection'), t.fire('disk')]);
+  await t.apply({ destinations: [{ ...out, url: service.url }] });
+  t.hangs = () => false;
+  await Promise.all([once(socket.resume(), 'close'), t.restart('1m')]);
+  await t.expectPages('out #1');
 });

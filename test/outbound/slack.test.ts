@@ -102,9 +102,9 @@ test('/oncall and /escalate', async () => {
   expect(await said('U0BEN', '/escalate')).toMatch(/^Usage/);
   await t.expectPages();
 
-  expect(await said('U0BEN', '/escalate', '<@U0ADA|ada> R&amp;D is down')).toBe('Opened #1 and paged ada.');
+  expect(await said('U0BEN', '/escalate', '<@U0ADA|ada> R&amp;D is down')).toBe('Opened #1, which pages ada.');
   expect((await t.group(1)).title).toBe('R&D is down');
-  expect(await said('U0BEN', '/escalate', 'primary Checkout is slow')).toBe('Opened #2 and paged ada.');
+  expect(await said('U0BEN', '/escalate', 'primary Checkout is slow')).toBe('Opened #2, which pages schedule primary.');
   await t.fire('disk');
   expect(await said('U0BEN', '/escalate', '#3')).toBe('#3 escalated.');
   await t.expectPages('ada slack #1', 'ada slack #2', 'out #3', 'ada slack #3');

@@ -35,13 +35,13 @@ const oncall: SlashCommand = {
 const PAGEABLE = { user: 'users', team: 'teams', schedule: 'schedules', chain: 'chains' } as const;
 
 /** `ada`, `@ada`, a mention, or `team:platform` where one name means two things. */
-function whom(word: string, config: Config): object {
+function whom(word: string, config: Config): { kind: string; name: string } {
   const member = /^<@(\w+)/.exec(word)?.[1];
   const mentioned = member && config.list('users').find(({ contacts }) => contacts?.slack === member)?.name;
   const [, only, name = ''] = /^(?:(user|team|schedule|chain):)?@?(.*)/.exec(mentioned || word) ?? [];
   const lists = Object.entries(PAGEABLE).filter(([kind]) => !only || kind === only);
   const kind = lists.find(([, list]) => config.resource(list, name))?.[0];
-  if (kind) return kind === 'chain' ? { chain: name } : { to: [{ kind, name }] };
+  if (kind) return { kind, name };
   const hint = didYouMean(
     name,
     lists.flatMap(([, list]) => config.names(list)),
@@ -60,8 +60,10 @@ const escalate: SlashCommand = {
     }
     const [, word, title, message] = /^(<[^>]*>|\S+)\s+([^\n]+)(.*)/s.exec(text) ?? [];
     if (!word || !title) return `Usage: ${escalate.usage}`;
-    const group = await engine.call('pages.send', { ...whom(word, config), title, message: message?.trim() }, caller);
-    return `Opened #${group.number}${group.paged.length > 0 ? ` and paged ${group.paged.join(', ')}` : '; nobody has been paged yet'}.`;
+    const { kind, name } = whom(word, config);
+    const aim = kind === 'chain' ? { chain: name } : { to: [{ kind, name }] };
+    const { number } = await engine.call('pages.send', { ...aim, title, message: message?.trim() }, caller);
+    return `Opened #${number}, which pages ${kind === 'user' ? '' : `${kind} `}${name}.`;
   },
 };
 
