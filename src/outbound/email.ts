@@ -113,6 +113,7 @@ export const email = defineService({
   check({ url, username, password }, { refuse }) {
     if (password && !username && !new URL(url).username) refuse(['password'], 'a password needs a `username`');
   },
+  lacks: ({ recipients }) => (recipients?.length ? undefined : 'recipients'),
   channels: () => ['email'],
   async send(message, { destination, engine, signal }) {
     const recipients = message.to ? [message.to.address] : (destination.recipients ?? []);

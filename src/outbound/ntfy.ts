@@ -83,6 +83,7 @@ interface Published {
 export const ntfy = defineService({
   type: 'ntfy',
   settings,
+  lacks: ({ topic }) => (topic ? undefined : 'topic'),
   channels: () => ['ntfy'],
   async send(message, { destination, engine, now, signal }) {
     const to = message.to?.address ?? destination.topic;

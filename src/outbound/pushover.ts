@@ -106,6 +106,7 @@ export const pushover = defineService({
   type: 'pushover',
   settings,
   wakes: true,
+  lacks: ({ user }) => (user ? undefined : 'user'),
   channels: () => ['pushover'],
   follows: () => [...STATES],
   send,

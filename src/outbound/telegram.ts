@@ -131,6 +131,7 @@ async function listen(listening: Listening<Settings>): Promise<void> {
 export const telegram = defineService({
   type: 'telegram',
   settings,
+  lacks: ({ chat }) => (chat ? undefined : 'chat'),
   channels: () => ['telegram'],
   follows: () => [...STATES],
   send,

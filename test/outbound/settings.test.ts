@@ -29,6 +29,18 @@ test('mistakes in a destination are refused at apply, with the fix', async () =>
   expect(warnings).toContainEqual(expect.objectContaining({ message: expect.stringContaining('retired') }));
 });
 
+test('a chain that sends to a destination with no address of its own is warned of', async () => {
+  const t = await startTocsin();
+  const warnings = async (config) =>
+    (await t.apply(config)).warnings.flatMap(({ message }) => /.*to send to.*/.exec(message) ?? []);
+  const push = { name: 'push', type: 'ntfy', url };
+  expect(await warnings({ destinations: [push] })).toEqual([]);
+  expect(await warnings({ chains: [{ name: 'page', steps: [{ send: { to: 'push' } }] }] })).toEqual([
+    'chain "page" sends to push, which has no `topic` to send to; set it',
+  ]);
+  expect(await warnings({ destinations: [{ ...push, topic: 'ops' }] })).toEqual([]);
+});
+
 test.each(['', '/', '/v2', '/v2/enqueue', '/v2/enqueue/'])('an address may end in "%s"', (end) => {
   expect(under(`${url}/proxy${end}`, '/v2/enqueue')).toBe(`${url}/proxy/v2/enqueue`);
 });

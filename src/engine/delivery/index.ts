@@ -7,6 +7,7 @@ import { listingHandlers } from './listing.ts';
 import { tellOfChanges } from './outbox.ts';
 import { sendDelivery } from './send.ts';
 import { trialHandlers } from './trial.ts';
+import { warnOfUnaddressed } from './unaddressed.ts';
 
 function destinationKind({ services }: Parts): ConfigKind<Destination> {
   return {
@@ -28,6 +29,7 @@ async function trimNotices({ db }: Change, before: number, limit: number): Promi
 
 export const delivery: Feature = {
   kinds: (parts) => [destinationKind(parts)],
+  review: warnOfUnaddressed,
   handlers: { ...listingHandlers, ...trialHandlers },
   jobs: [sendDelivery, releaseBundles, reportHealth],
   reactions: [tellOfChanges, watchHealth, deliveriesFollowConfig],

@@ -70,6 +70,8 @@ export interface Service<Settings = object> {
   check?(destination: Destination & Settings, checking: Checking<Destination>): void;
   /** The personal channels that this destination can carry. */
   channels?(destination: Destination & Settings): Channel[];
+  /** The setting that it needs, and does not have, for a message that is not to one person. */
+  lacks?(destination: Destination & Settings): string | undefined;
   /** The later states that whoever was told of a group is also told of; only `resolved` unless given. */
   follows?(destination: Destination & Settings, channel?: Channel): State[];
   /** It wakes someone, so a message still waiting is dropped once a person has the group. */

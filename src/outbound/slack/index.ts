@@ -58,6 +58,7 @@ export const slack = defineService({
     if (app_token) refuse(['app_token'], 'buttons and slash commands need `bot_token` too');
     if (channel) refuse(['channel'], 'a webhook posts to its own channel; choosing one needs `bot_token`');
   },
+  lacks: ({ bot_token, channel }) => (bot_token && !channel ? 'channel' : undefined),
   channels: ({ bot_token }) => (bot_token ? ['slack'] : []),
   follows: ({ bot_token }) => (bot_token ? [...STATES] : ['resolved']),
   listener: socketMode,

@@ -45,6 +45,7 @@ export const twilio = defineService({
   type: 'twilio',
   settings,
   wakes: true,
+  lacks: ({ to }) => (to ? undefined : 'to'),
   channels: () => ['sms', 'call'],
   poller,
   async send(message, sending) {
