@@ -57,7 +57,6 @@ export async function runDaemon(home: string, flags: DaemonFlags): Promise<void>
   const report = (message: StartReport): void => void (process.connected && process.send?.(message));
   const stopAsked = new Promise<string>((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
   process.on('SIGHUP', () => log.info({}, 'the terminal went away; carrying on'));
-  process.on('unhandledRejection', (error) => log.error({ err: error }, 'unhandled rejection'));
 
   const options = {
     home,
@@ -72,6 +71,8 @@ export async function runDaemon(home: string, flags: DaemonFlags): Promise<void>
     report({ ready: false, code, message: messageOf(error), homeTaken: error instanceof HomeTaken });
     throw error;
   });
+  // All that matters is in the store, and nothing may be there to restart a daemon, so a stray error must not end it.
+  process.on('uncaughtException', (error) => log.error({ err: error }, 'uncaught error'));
   addProcessMetrics(daemon.metrics);
   log.info({ url: daemon.url, home, store: daemon.engine.store.dialect, pid: process.pid }, 'listening');
   report({ ready: true });

@@ -51,6 +51,8 @@ export async function httpCall({
       throwHttpErrors: false,
       allowGetBody: true,
     });
+    // got goes on listening to the signal after the answer has been read, and an unheard error would be thrown.
+    stream.on('error', () => {});
     if (rest.json === undefined && rest.form === undefined && rest.body === undefined) stream.end();
     for await (const chunk of stream) {
       chunks.push(chunk);
@@ -58,6 +60,7 @@ export async function httpCall({
       if (size > limit) break;
     }
     // got listens to the signal until the stream is destroyed, and a later abort would be an uncaught error.
+    stream.destroy();
     stream.destroy();
     const { statusCode: status = 0, headers = {} } = stream.response ?? {};
     return { status, headers, bytes: Buffer.concat(chunks, Math.min(size, limit)), cut: size > limit };

@@ -41,6 +41,9 @@ export async function spawnDaemon(home, args = [], { env, nodeArgs = [] } = {}) 
   const [report] = await Promise.race([once(child, 'message'), exited]);
   if (!report?.ready) throw new Error(`The daemon did not start: ${report?.message ?? log}`);
   child.disconnect();
+  exited.then(
+    ([code, signal]) => child.killed || console.error(`The daemon ended unasked (${code ?? signal}):\n${log}`),
+  );
   const client = new Client({ home });
   return {
     pid: child.pid,
