@@ -43,6 +43,7 @@ export function readOpsgenie(payload: unknown): Signal {
   });
   const signal = {
     grouping: alias,
+    exact: true,
     title: textOf(body.message) ?? '',
     message: lines(textOf(body.description)?.trim(), textOf(body.note)),
     link,

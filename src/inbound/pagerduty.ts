@@ -50,6 +50,7 @@ export function readPagerDuty(payload: unknown): Signal {
   const images = linksOf(event.images);
   const signal = {
     grouping: key,
+    exact: true,
     title: textOf(summary) ?? '',
     message: lines(...detailLines(details), ...linkLines(links.slice(1))),
     link: links[0]?.href,

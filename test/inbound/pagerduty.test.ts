@@ -30,6 +30,18 @@ test('trigger, acknowledge and resolve follow the dedup key', async () => {
   await t.expectPages('ada console #2');
 });
 
+test('a bare acknowledge or resolve finds its alert in a group that a template chose', async () => {
+  const t = await start({ templates: { grouping_id: '{{ payload.get("payload", {}).get("group", "other") }}' } });
+  await t.event('trigger', { dedup_key: 'a', payload: { ...payload, group: 'db' } });
+  await t.event('trigger', { dedup_key: 'b', payload });
+  const states = async () => (await t.groups()).map(({ state }) => state);
+  await t.event('acknowledge', { dedup_key: 'a' });
+  expect(await states()).toEqual(['acknowledged', 'firing']);
+  for (const dedup_key of ['a', 'never-sent']) await t.event('resolve', { dedup_key });
+  expect(await states()).toEqual(['resolved', 'firing']);
+  await t.expectPages('ada console #1', 'ada console #2');
+});
+
 test.each([
   ['page', {}, ["'event_action' must be one of trigger, acknowledge, resolve"]],
   ['resolve', {}, ["'dedup_key' is needed to resolve an alert"]],

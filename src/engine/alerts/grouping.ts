@@ -24,6 +24,7 @@ interface Effect {
   recovered: number;
   /** A recovery named one of its alerts. */
   heardRecovery?: boolean;
+  acknowledged?: boolean;
 }
 
 /** Puts one signal's alerts in their groups. The groups and alerts it names must be loaded already. */
@@ -46,14 +47,21 @@ export class Grouping {
 
   /** Gives the group that the signal belongs to, if any. */
   async run(): Promise<GroupRow | undefined> {
-    const { alerts, arrival, acknowledges, grouping } = this.prepared;
+    const { alerts, arrival, acknowledges } = this.prepared;
     // Firing ones first, so that a group does not end between one alert's recovery and another's start.
     for (const alert of alerts) if (alert.status === 'firing') this.fire(alert);
     for (const alert of alerts) if (alert.status === 'resolved') await this.recover(alert);
     if (arrival.signal.closesAll) await this.closeAll();
-    if (acknowledges) for (const group of this.groups.open(this.integration, grouping)) this.effectOn(group);
+    if (acknowledges) for (const group of this.toAcknowledge()) this.effectOn(group).acknowledged = true;
     for (const [group, effect] of this.effects) await this.conclude(group, effect);
     return this.target ?? this.effects.keys().next().value;
+  }
+
+  private toAcknowledge(): GroupRow[] {
+    const { acknowledgedAlert, grouping } = this.prepared;
+    if (acknowledgedAlert === undefined) return this.groups.open(this.integration, grouping);
+    const firing = this.alerts.named(this.integration, acknowledgedAlert).filter(({ status }) => status === 'firing');
+    return firing.map((row) => this.groups.loaded(row.group_number)).filter(({ state }) => state !== 'resolved');
   }
 
   private fire(alert: PreparedAlert): void {
@@ -98,7 +106,7 @@ export class Grouping {
       else this.close(row, alert.endsAt);
     }
     const { regrouped, grouping, arrival } = this.prepared;
-    const namesNoAlert = alert.fingerprint === grouping || (regrouped && known.length === 0);
+    const namesNoAlert = alert.fingerprint === grouping || (regrouped && !arrival.signal.exact && known.length === 0);
     if (namesNoAlert && !arrival.signal.restates && !known.some(({ status }) => status === 'firing'))
       await this.closeAll();
     if (known.length > 0 || alert.endsAt === undefined) return;
@@ -163,11 +171,7 @@ export class Grouping {
     } else if (group.wake_on_new && effect.fresh > 0) {
       await fireAgain(change, group, { actor, why: 'a new alert joined' });
     }
-    if (
-      this.prepared.acknowledges &&
-      ['firing', 'silenced'].includes(group.state) &&
-      group.grouping_id === this.prepared.grouping
-    ) {
+    if (effect.acknowledged && ['firing', 'silenced'].includes(group.state)) {
       if (effect.opened) this.groups.sameMove(group);
       await acknowledge(change, group, { actor });
     }

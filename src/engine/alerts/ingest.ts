@@ -86,7 +86,9 @@ export async function ingest(change: Change, arrivals: readonly Arrival[]): Prom
 async function loadNamed(change: Change, integration: string, batch: Prepared[]): Promise<void> {
   const groups = change.unit(GroupSet);
   await groups.loadOpen(integration, [...new Set(batch.map(({ grouping }) => grouping))]);
-  const fingerprints = batch.flatMap(({ alerts }) => alerts.map(({ fingerprint }) => fingerprint));
+  const fingerprints = batch.flatMap(
+    ({ alerts, acknowledgedAlert }) => acknowledgedAlert ?? alerts.map(({ fingerprint }) => fingerprint),
+  );
   const known = await change.unit(AlertSet).load(integration, fingerprints);
   await groups.load(known.map((alert) => alert.group_number));
 }

@@ -47,6 +47,8 @@ export class Prepared {
   readonly alerts: PreparedAlert[];
   readonly routing: Routing;
   readonly acknowledges: boolean;
+  /** A bare acknowledgment names its alert, since a grouping template cannot tell the group from so little. */
+  readonly acknowledgedAlert: string | undefined;
   /** A template chose the group, so a recovery need not carry the sender's id for the alert it ends. */
   readonly regrouped: boolean;
   /** Each template or route that failed; the default stood in for it. */
@@ -67,6 +69,8 @@ export class Prepared {
     this.regrouped = templated !== undefined;
     this.grouping = keyOf(templated ?? (signal.grouping || newId()));
     this.acknowledges = Boolean(signal.acknowledges) || printsTrue(this.render('acknowledge') ?? '');
+    const bare = signal.acknowledges && signal.alerts.length === 0;
+    this.acknowledgedAlert = bare && signal.grouping ? keyOf(signal.grouping) : undefined;
 
     const [status, severity] = [this.templatedStatus(), this.templatedSeverity()];
     this.alerts = signal.alerts.map((alert) => ({

@@ -52,6 +52,8 @@ export interface Signal {
   lapsed?: string;
   /** Everything with this grouping id has recovered, named here or not. */
   closesAll?: boolean;
+  /** A recovery always carries the key of its alert, so one for an unknown key closes nothing. */
+  exact?: boolean;
   /** The open groups with this grouping id were acknowledged at the sender. */
   acknowledges?: boolean;
   /** Aimed straight at a chain, past the routes. */
