@@ -60,7 +60,7 @@ async function send(message: Message, sending: Sending<Settings>): Promise<Outco
   const receipt = { alias, last: message.news };
   if (message.news === 'resolved') return withReceipt(await change('/close'), receipt);
   if (group && !card.alarm) return withReceipt(await change('/acknowledge'), receipt);
-  if (message.news === 'firing' && message.receipt?.last === 'acknowledged') {
+  if (message.news === 'firing' && ['acknowledged', 'silenced'].includes(String(message.receipt?.last))) {
     // An acknowledged alert absorbs a repeat and wakes nobody.
     const woken = await change('/unacknowledge');
     if (woken.result === 'retry') return woken;
@@ -88,7 +88,7 @@ export const opsgenie = defineService({
   type: 'opsgenie',
   settings,
   wakes: true,
-  follows: () => ['acknowledged', 'resolved'],
+  follows: () => ['acknowledged', 'silenced', 'resolved'],
   send,
   async acknowledged(page, sending) {
     const answer = await httpCall({ ...request(sending, aliasOf(page, sending)), method: 'GET' });

@@ -47,7 +47,7 @@ export const pagerduty = defineService({
   type: 'pagerduty',
   settings,
   wakes: true,
-  follows: () => ['acknowledged', 'resolved'],
+  follows: () => ['acknowledged', 'silenced', 'resolved'],
   async send(message, sending) {
     if (message.news === 'resolved') return enqueue('resolve', message, sending);
     if (message.news === 'acknowledged' || message.news === 'silenced') return enqueue('acknowledge', message, sending);

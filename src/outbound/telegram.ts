@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
 import { SECOND } from '../contract/duration.ts';
 import { address, secret } from '../contract/fields.ts';
@@ -116,6 +117,7 @@ async function listen(listening: Listening<Settings>): Promise<void> {
   let offset = Number(listening.cursor ?? 0);
   // The first request returns at once, to learn whether Telegram will have us.
   for (let timeout = 0; !listening.signal.aborted; timeout = LONG_POLL) {
+    const began = performance.now();
     const asked = { offset, timeout, allowed_updates: ['callback_query', 'message'] };
     const { result, status } = await callBot<Update[]>('getUpdates', asked, listening, (timeout + 15) * SECOND);
     if (!Array.isArray(result)) throw new Error(TROUBLES[status] ?? `HTTP ${status}`);
@@ -125,6 +127,12 @@ async function listen(listening: Listening<Settings>): Promise<void> {
       offset = update.update_id + 1;
       await listening.remember(String(offset));
     }
+    if (result.length > 0) continue;
+    // All is confirmed. After a quiet week Telegram numbers its updates anew, and an old offset would skip them.
+    offset = 0;
+    await listening.remember('0');
+    // A proxy that will not hold a request open must not be asked in a tight loop.
+    if (timeout > 0 && performance.now() - began < SECOND) await sleep(SECOND, undefined, { signal: listening.signal });
   }
 }
 

@@ -38,7 +38,9 @@ test('PagerDuty hears of an acknowledgment, and pages anew when the group fires 
   expect(statuses()).toEqual(['acknowledged']);
   await t.fire('disk', { severity: 'critical' });
   expect(statuses()).toEqual(['resolved', 'triggered']);
-  await t.expectPages('out #1', 'out acknowledged #1', 'out #1');
+  await t.call('groups.silence', { numbers: [1], for: '1h' });
+  expect(statuses()).toEqual(['resolved', 'acknowledged']);
+  await t.expectPages('out #1', 'out acknowledged #1', 'out #1', 'out silenced #1');
 });
 
 test('a title of 1,025 characters reaches PagerDuty cut, and says so', async () => {

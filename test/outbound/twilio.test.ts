@@ -26,6 +26,7 @@ test('a reply acknowledges with no public address, but only from a user whose ro
   expect(await reply(paging, '+15555550666', 'ack 1')).toBeUndefined();
   expect(await reply(paging, VIC, 'ack 1')).toContain('needs the receiver role');
   expect(await reply(paging, ADA, 'what?')).toContain('reply ACK, RESOLVE or SILENCE');
+  expect(await reply(paging, ADA, 'I am driving')).toBeUndefined();
   expect(await reply(paging, ADA, 'ack 99')).toContain('99');
   expect(await stateOf(t)).toBe('firing');
   expect(await reply(paging, ADA, 'Ack')).toBe('tocsin: #1 acknowledged.');

@@ -4,7 +4,7 @@ import { TOCSIN } from '../../engine/kernel.ts';
 import type { Hearing, Poller, Told } from '../../engine/replies/hearing.ts';
 import { lookUp } from '../outcome.ts';
 import { create, resource, type Settings, TWILIO } from './api.ts';
-import { hearReply, type Reply } from './replies.ts';
+import { HELP, hearReply, type Reply } from './replies.ts';
 
 /** How long a call or text may take to come to an end, and a reply to show in Twilio's list. */
 const SETTLING = 10 * MINUTE;
@@ -14,7 +14,7 @@ const MOST_LOOKUPS = 20;
 interface Memory {
   /** Replies from before this are all dealt with. */
   floor: number;
-  /** Replies dealt with, and messages of ours that have ended; each with its time. */
+  /** Replies dealt with, messages of ours that have ended, and numbers told how to reply; each with its time. */
   seen: Record<string, number>;
 }
 
@@ -68,7 +68,9 @@ async function reportEndings(hearing: Hearing<Settings>, told: Told[], { seen }:
   const messages = new Map(open.map((each) => [String(each.receipt.sid), each]));
   for (const [sid, { receipt, person, at }] of [...messages].slice(-MOST_LOOKUPS)) {
     const found = resource(destination, `${receipt.kind}/${sid}`);
-    const { status = '', error_code } = await lookUp<{ status: string; error_code: number }>({ ...found, signal });
+    // A failure here must not slow the hearing of replies.
+    const said = await lookUp<{ status: string; error_code: number }>({ ...found, signal }).catch(() => undefined);
+    const { status = '', error_code } = said ?? {};
     const ending = ENDINGS[status];
     if (ending === undefined) continue;
     seen[sid] = at;
@@ -91,6 +93,11 @@ async function hearReplies(hearing: Hearing<Settings>, told: Told[], memory: Mem
     if (memory.seen[reply.sid]) continue;
     const Body = await hearReply(hearing.engine, reply, told);
     memory.seen[reply.sid] = reply.at;
+    if (Body === HELP) {
+      // Once is enough, and a phone that answers every text by itself would keep this up all night.
+      if (memory.seen[reply.from]) continue;
+      memory.seen[reply.from] = reply.at;
+    }
     // The confirmation is a courtesy; the acknowledgment is already on disk.
     if (Body) await create('Messages', { To: reply.from, Body }, hearing).catch(() => {});
   }

@@ -5,7 +5,8 @@ import { unpackNumbers } from '../act-link.ts';
 import { act, ownerOf, refused, type Wish } from '../acting.ts';
 import { fit } from '../fit.ts';
 
-const HELP = 'tocsin: reply ACK, RESOLVE or SILENCE, with a number to pick a group, as in ACK 142 or SILENCE 142 2h.';
+export const HELP =
+  'tocsin: reply ACK, RESOLVE or SILENCE, with a number to pick a group, as in ACK 142 or SILENCE 142 2h.';
 
 const WORDS: [RegExp, Wish['verb']][] = [
   [/^(a|ack|acked|acknowledge|acknowledged)$/, 'acknowledge'],
