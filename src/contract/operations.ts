@@ -11,6 +11,7 @@ import { integrationOperations } from './integrations.ts';
 import { peopleOperations } from './people.ts';
 import { pulseOperations } from './pulses.ts';
 import { scheduleOperations } from './schedules.ts';
+import { silenceOperations } from './silences.ts';
 
 /** The native API. Routes, client methods and schemas follow from this list. */
 export const operations = {
@@ -26,6 +27,7 @@ export const operations = {
   ...peopleOperations,
   ...pulseOperations,
   ...scheduleOperations,
+  ...silenceOperations,
 };
 
 export type OperationName = keyof typeof operations;

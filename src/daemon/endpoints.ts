@@ -2,6 +2,7 @@ import { heartbeatEndpoint } from '../inbound/heartbeat.ts';
 import { heronEndpoints } from '../inbound/heron-api.ts';
 import { senders } from '../inbound/senders.ts';
 import { answerEndpoints } from '../outbound/endpoints.ts';
+import { alertmanagerEndpoints } from './alertmanager/index.ts';
 import { calendarFeed } from './calendar-feeds.ts';
 import type { DaemonEndpoint } from './endpoint.ts';
 import { nativeEndpoints } from './native.ts';
@@ -13,6 +14,7 @@ export const endpoints: readonly DaemonEndpoint[] = [
   ...senders.flatMap((sender) => sender.endpoints),
   heartbeatEndpoint(senders),
   ...heronEndpoints,
+  ...alertmanagerEndpoints,
   calendarFeed,
   ...answerEndpoints,
 ];

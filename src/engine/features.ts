@@ -4,6 +4,7 @@ import { changes } from './changes/index.ts';
 import { config } from './config/index.ts';
 import { delivery } from './delivery/index.ts';
 import { escalation } from './escalation/index.ts';
+import { expiry } from './expiry/index.ts';
 import { fleet } from './fleet/index.ts';
 import { intake } from './intake/index.ts';
 import type { Feature } from './kernel.ts';
@@ -12,12 +13,15 @@ import { pulses } from './pulses/index.ts';
 import { replies } from './replies/index.ts';
 import { retention } from './retention/index.ts';
 import { schedules } from './schedules/index.ts';
+import { silences } from './silences/index.ts';
 
 /** Reactions run, and `export` lists config kinds, in this order. */
 export const features: readonly Feature[] = [
   config,
   people,
   schedules,
+  // Before the two below, so that a muted or held group never starts to page.
+  silences,
   delivery,
   escalation,
   alerts,
@@ -25,6 +29,7 @@ export const features: readonly Feature[] = [
   intake,
   catalog,
   changes,
+  expiry,
   fleet,
   pulses,
   replies,

@@ -12,6 +12,7 @@ import { heron } from './heron.ts';
 import { kapacitor } from './kapacitor.ts';
 import { opsgenie } from './opsgenie.ts';
 import { pagerDuty } from './pagerduty.ts';
+import { prometheus } from './prometheus.ts';
 import type { Sender } from './sender.ts';
 import { sentry } from './sentry.ts';
 import { tracestax } from './tracestax.ts';
@@ -39,6 +40,8 @@ export const senders: readonly Sender[] = [
   fireHydrant,
   opsgenie,
   pagerDuty,
+  // In Alertmanager's place.
+  prometheus,
   // Workers and their jobs.
   tracestax,
   // Pulses.

@@ -15,10 +15,10 @@ export async function detach(change: Change, group: GroupRow, cause: Cause = {})
   await fireAgain(change, group, cause);
 }
 
-export async function attach(change: Change, group: GroupRow, root: GroupRow): Promise<void> {
+export async function attach(change: Change, group: GroupRow, root: GroupRow, actor?: string): Promise<void> {
   await change.unit(GroupSet).beforeMove(group);
   group.attached_to = root.number;
-  change.emit(groupEvents.attached, { to: root.number }, { group: group.number });
+  change.emit(groupEvents.attached, { to: root.number }, { group: group.number, actor });
   await follow(change, group, root);
 }
 

@@ -5,6 +5,7 @@ import { pulses } from './pulses.ts';
 import { replies } from './replies.ts';
 import { schedules } from './schedules.ts';
 import { senders } from './senders.ts';
+import { silences } from './silences.ts';
 
 /** In the order they run. A released migration is never edited: add another. */
 export const migrations: Record<string, string> = {
@@ -15,4 +16,5 @@ export const migrations: Record<string, string> = {
   '005-pulses': pulses,
   '006-senders': senders,
   '006-replies': replies,
+  '007-silences': silences,
 };
