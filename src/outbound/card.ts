@@ -39,7 +39,8 @@ function statusOf({ news, group, at, request }: Page, zone: string): string {
   const fired = time(group.created_at);
   if (request) return `${cleanLine(request)}; fired ${fired}`;
   if (news === 'firing') {
-    return `Firing since ${fired}: ${counted(group.firing_count || group.alerts_count, 'alert')} from ${group.integration}`;
+    const alerts = counted(group.firing_count || group.alerts_count, 'alert');
+    return `Firing since ${fired}: ${alerts} from ${group.integration}`;
   }
   if (news === 'acknowledged') return `Acknowledged by ${group.acknowledged_by}; fired ${fired}`;
   if (news === 'silenced') {
@@ -48,7 +49,8 @@ function statusOf({ news, group, at, request }: Page, zone: string): string {
   }
   const ended = group.resolved_at ?? at;
   const lasted = formatDuration(Date.parse(ended) - Date.parse(group.created_at));
-  return `Fired ${fired}, resolved ${time(ended)}${group.resolved_by ? ` by ${group.resolved_by}` : ''}, lasted ${lasted}`;
+  const by = group.resolved_by ? ` by ${group.resolved_by}` : '';
+  return `Fired ${fired}, resolved ${time(ended)}${by}, lasted ${lasted}`;
 }
 
 /** Anyone who can raise an alert writes its link, so only a web address of modest length is passed on. */

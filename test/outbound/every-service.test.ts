@@ -40,7 +40,7 @@ const MARKUP = 'R&D <prod> <!channel> <@U1> *b* _i_ [x](http://e.example) `c` "q
 const SECRETS = /token|key|secret|password/;
 
 describe.each(Object.entries(cases))('%s', (_, { start, asData, ...options }) => {
-  test('a trigger, then a resolve with when it fired, when it ended and how long it lasted', async () => {
+  test('a trigger; a resolve with when it fired, when it ended and how long it lasted; a notice', async () => {
     const { t, service } = await pagingThrough(start, options);
     await t.fire('disk', { title: 'Disk is full', message: '97% of /var' });
     await t.expectPages('out #1');
@@ -55,6 +55,11 @@ describe.each(Object.entries(cases))('%s', (_, { start, asData, ...options }) =>
     if (asData) expect(service.received[1].request.json.data).toMatchObject({ group: times, duration_seconds: 720 });
     else expect(service.received[1].text).toMatch(/Fired 5 Jan 10:00 UTC, resolved 5 Jan 10:12 UTC.*, lasted 12m/);
     if (service.open) expect(service.open()).toBe(0);
+
+    const notice = { title: 'Your shift starts soon', text: 'primary, from 09:00' };
+    await t.engine.change('tocsin', async (change) => change.unit(Outbox).notice('out', notice));
+    await t.expectPages('out notice');
+    expect(service.received[2].text).toMatch(/Your shift starts soon.*primary, from 09:00/s);
   });
 
   test('markup stays text, and over-long text is cut to fit, says so, and arrives', async () => {
@@ -78,7 +83,7 @@ describe.each(Object.entries(cases))('%s', (_, { start, asData, ...options }) =>
     }
   });
 
-  test('it waits as long as it is told to, outlasts an outage, and gives up on a refusal without quoting a secret', async () => {
+  test('it waits out a 429, outlasts a 5xx, and gives up on a refusal without quoting a secret', async () => {
     const { t, service, out } = await pagingThrough(start, options);
     service.next(service.throttled.answer);
     await t.fire('throttled');
@@ -105,14 +110,6 @@ describe.each(Object.entries(cases))('%s', (_, { start, asData, ...options }) =>
     expect(await t.timeline(3)).toContainEqual(expect.stringMatching(/FAILED.*go away/));
     const shown = JSON.stringify([await t.group(3), await t.call('config.export')]);
     for (const secret of secrets) expect(shown).not.toContain(secret);
-  });
-
-  test('a notice arrives', async () => {
-    const { t, service } = await pagingThrough(start, options);
-    const notice = { title: 'Your shift starts soon', text: 'primary, from 09:00' };
-    await t.engine.change('tocsin', async (change) => change.unit(Outbox).notice('out', notice));
-    await t.expectPages('out notice');
-    expect(service.received[0].text).toMatch(/Your shift starts soon.*primary, from 09:00/s);
   });
 });
 

@@ -41,7 +41,7 @@ test('a reply acknowledges with no public address, but only from a user whose ro
   await t.expectPages('ada sms #1', 'ada sms #1');
 });
 
-test('a reply sent while the daemon was down is heard, behind a page of other texts; polling ends with the group', async () => {
+test('a reply sent during downtime is heard, behind a page of other texts; polling ends with the group', async () => {
   const { t, service } = await pagingThrough(startTwilio, { by: 'sms' });
   await t.fire('disk');
   service.text(ADA, 'resolve');

@@ -4,7 +4,7 @@ import { linkIn, pagingThrough, stateOf } from './paging.ts';
 
 const AWKWARD = '"a"\\ @other.example/../x?y=1#z ü';
 
-test('what a template prints is escaped for the address, the header and the JSON, and secrets stay out of export', async () => {
+test('templates are escaped for the address, the header and the JSON, and secrets stay out of export', async () => {
   const { t, service } = await pagingThrough(startWebhook, {
     destination: ({ url }) => ({
       url: `${url}/{{ token }}/{{ group.title }}?n={{ group.number }}&t={{ group.title }}`,
