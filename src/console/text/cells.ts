@@ -10,13 +10,27 @@ function graphemes(text: string): string[] {
   return Array.from(segmenter.segment(text), ({ segment }) => segment);
 }
 
+// Segmenting is slow, and every frame measures the same words again.
+const measured = new Map<string, readonly string[]>();
+const MOST_MEASURED = 5000;
+const LONGEST_MEASURED = 64;
+
+function wordCells(word: string): readonly string[] {
+  if (NARROW.test(word)) return word.split('');
+  const known = measured.get(word);
+  if (known) return known;
+  const parts = graphemes(word);
+  const width = parts.length === 1 ? stringWidth(word) : 0;
+  const cells =
+    parts.length > 1 ? parts.flatMap(wordCells) : Array.from({ length: width }, (_, at) => (at === 0 ? word : ''));
+  if (measured.size >= MOST_MEASURED) measured.clear();
+  if (word.length <= LONGEST_MEASURED) measured.set(word, cells);
+  return cells;
+}
+
 /** One entry per terminal cell: a wide character is followed by an empty one, and an invisible one is left out. */
 export function cellsOf(text: string): string[] {
-  if (NARROW.test(text)) return text.split('');
-  return graphemes(text).flatMap((grapheme) => {
-    const width = NARROW.test(grapheme) ? 1 : stringWidth(grapheme);
-    return width === 0 ? [] : [grapheme, ...Array<string>(width - 1).fill('')];
-  });
+  return NARROW.test(text) ? text.split('') : text.split(/( +)/).flatMap(wordCells);
 }
 
 export function isNarrow(text: string): boolean {

@@ -1,4 +1,4 @@
-import { type ReactNode, useState } from 'react';
+import { type ReactNode, useMemo, useState } from 'react';
 import { fit, type Line, toned } from '../text/line.ts';
 import { Lines, useSize } from './area.tsx';
 import { useMovement } from './list.tsx';
@@ -15,7 +15,7 @@ interface ScrollerProps {
 export function Scroller({ lines, tail = false }: ScrollerProps): ReactNode {
   const { width, height } = useSize();
   const [wanted, setWanted] = useState(tail ? Number.POSITIVE_INFINITY : 0);
-  const rows = lines(width - 3);
+  const rows = useMemo(() => lines(width - 3), [lines, width]);
   const lowest = Math.max(0, rows.length - height);
   const top = Math.min(wanted, lowest);
   useMovement(top, height, (to) =>

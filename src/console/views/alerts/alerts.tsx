@@ -1,6 +1,4 @@
 import { type ReactNode, useContext, useEffect, useLayoutEffect, useState } from 'react';
-import { MINUTE } from '../../../contract/duration.ts';
-import type { Group } from '../../../contract/groups.ts';
 import { useKeys, useNow, useSession, useShell, useUpdates, VisibleContext } from '../../shell/hooks.ts';
 import { defineKeys } from '../../shell/keys.ts';
 import type { Shell } from '../../shell/shell.ts';
@@ -23,6 +21,7 @@ import { GroupScreen, groupScreenKeys } from './group-screen.tsx';
 import { AlertList } from './list.ts';
 import { pageDirectly } from './paging-actions.ts';
 import { Quiet, quietKeys } from './quiet.tsx';
+import { tickFor } from './wording.ts';
 
 const keys = defineKeys('alerts', 'Alerts list', {
   open: { keys: ['enter'], label: 'open', help: 'Open: timeline, alerts and payload', footer: 9 },
@@ -75,11 +74,6 @@ function scopeLine({ filter, marks, window }: AlertList, sort: string, width: nu
   return spread([' ', left], joined([...state, found]), width - 1);
 }
 
-/** Whether any of these rows counts down in seconds before the next slow tick. */
-function ticking(rows: readonly Group[], now: number): boolean {
-  return rows.some(({ next }) => next?.at && Math.abs(Date.parse(next.at) - now) < MINUTE + 10_000);
-}
-
 function Alerts({ subject }: ViewProps): ReactNode {
   const shell = useShell();
   const { down } = useSession();
@@ -88,9 +82,7 @@ function Alerts({ subject }: ViewProps): ReactNode {
   const [list] = useState(() => new AlertList(shell));
   const { window, changes, details, marks } = useSignal(list);
   const { index, selected, unsettled } = window;
-  const now = useNow(
-    ticking(window.rows.slice(Math.max(0, index - height), index + height), shell.session.now()) ? 1000 : 10_000,
-  );
+  const now = useNow(tickFor(window.rows.slice(Math.max(0, index - height), index + height), shell.session.now()));
   const open = (number: number): void => shell.open(<GroupScreen number={number} changes={changes} />);
 
   useUpdates((update) => list.receive(update));

@@ -1,7 +1,7 @@
 import { type ReactNode, useState } from 'react';
 import type { Prospect } from '../../../contract/escalation.ts';
 import type { GroupAlert, GroupDetail } from '../../../contract/groups.ts';
-import { useKeys, useNow } from '../../shell/hooks.ts';
+import { useKeys, useNow, useShell } from '../../shell/hooks.ts';
 import { defineKeys } from '../../shell/keys.ts';
 import { useLive } from '../../shell/live.ts';
 import { useSignal } from '../../shell/signal.ts';
@@ -14,7 +14,16 @@ import { Scroller } from '../../widgets/scroller.tsx';
 import { Tree } from '../../widgets/tree.tsx';
 import type { Changes } from './changes.ts';
 import { useGroupKeys } from './group-keys.ts';
-import { arrivalsLine, headline, labelsLine, nextWords, severityWord, stateWord, timelineLines } from './wording.ts';
+import {
+  arrivalsLine,
+  headline,
+  labelsLine,
+  nextWords,
+  severityWord,
+  stateWord,
+  tickFor,
+  timelineLines,
+} from './wording.ts';
 
 export const groupScreenKeys = defineKeys('group', "An alert group's screen", {
   nextPart: { keys: ['tab'], label: 'next part', help: 'Next of overview, alerts and payload', footer: 3.5 },
@@ -100,7 +109,7 @@ export function GroupScreen({ number, changes }: { number: number; changes: Chan
   const live = useLive('groups.show', { number }, { on: (event) => event.group === number, every: 15_000 });
   const { height } = useSize();
   const [part, setPart] = useState(0);
-  const now = useNow(live.data?.next?.at ? 1000 : 10_000);
+  const now = useNow(tickFor(live.data ? [live.data] : [], useShell().session.now()));
   const group = live.data && changes.shown(live.data);
   const asked = group?.state === 'firing' ? { number, limit: 8 } : undefined;
   const ahead = useLive('groups.forecast', asked, { on: (event) => event.group === number }).data ?? [];

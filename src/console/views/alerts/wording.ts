@@ -1,4 +1,4 @@
-import { HOUR } from '../../../contract/duration.ts';
+import { HOUR, MINUTE } from '../../../contract/duration.ts';
 import type { Event } from '../../../contract/events.ts';
 import type { Group } from '../../../contract/groups.ts';
 import { counted, shorten } from '../../../contract/text.ts';
@@ -40,6 +40,12 @@ export function nextWords({ next, attached_to, state, resolved_by }: Group, now:
   const when = next.at ? ` ${countdown(next.at, now)}` : '';
   if (isAlarming(next.text)) return bold(next.text + when, 'critical');
   return toned(state === 'firing' ? 'text' : 'muted', shorten(next.text, width - when.length) + when);
+}
+
+/** How often these must be drawn: each second only while one counts down in seconds. */
+export function tickFor(groups: readonly Group[], now: number): number {
+  const slow = 10_000;
+  return groups.some(({ next }) => next?.at && Math.abs(Date.parse(next.at) - now) < MINUTE + slow) ? 1000 : slow;
 }
 
 export function headline({ number, title }: Group): Line {
