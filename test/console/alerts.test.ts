@@ -223,6 +223,5 @@ test('escalating, adding a responder and paging directly each wake whom they say
   await t.expectPages('cho console #1');
   await screen.press('esc', 'pdee\rcall me\rw\r');
   await screen.sees(/2 +firing +warning +call me/);
-  expect((await t.group(2)).payload).toMatchObject({ targets: [{ kind: 'user', name: 'dee' }] });
-  await t.pages();
+  await t.expectPages('dee console #2');
 });

@@ -20,7 +20,12 @@ async function running() {
 
 test('from the first screen to a page: the curl line works as shown, and tmux hears the bell', async () => {
   const { env, state } = await running();
-  const screen = openTmux(tocsin, { width: 60, height: 24, env });
+  // The shell reports the exit code, since tmux 3.3 now and then fails to collect it.
+  const screen = openTmux(['sh', '-c', '"$@"; echo "exit $?"; read _', 'sh', ...tocsin], {
+    width: 60,
+    height: 24,
+    env,
+  });
   await screen.sees('curl');
   const rows = screen.rows();
   const first = rows.findIndex((row) => row.includes('curl -'));
@@ -38,7 +43,7 @@ test('from the first screen to a page: the curl line works as shown, and tmux he
   await screen.selects('acked');
   await screen.until('the acknowledgment', async () => (await state(1)) === 'acknowledged');
   await screen.press('q');
-  await screen.until('a clean exit', () => screen.ask('pane_dead_status') === '0');
+  await screen.sees('exit 0');
 });
 
 test('a killed daemon is shown, and the console heals when it is back', async () => {

@@ -29,7 +29,7 @@ export function openTmux(command, { width = 100, height = 30, env = {} } = {}) {
       send: (bytes) => tmux('send-keys', '-H', ...hex(bytes)),
     }),
     tmux,
-    /** A tmux format's value, such as `pane_title`, `alternate_on` or `pane_dead_status`. */
+    /** A tmux format's value, such as `pane_title` or `alternate_on`. */
     ask: (format) => tmux('display-message', '-p', `#{${format}}`).trim(),
     resize: (columns, rows) => tmux('resize-window', '-x', String(columns), '-y', String(rows)),
   };

@@ -38,7 +38,8 @@ export function nextWords({ next, attached_to, state, resolved_by }: Group, now:
   if (attached_to) return muted(`follows #${attached_to}`);
   if (!next) return state === 'resolved' && resolved_by && muted(`by ${resolved_by}`);
   const when = next.at ? ` ${countdown(next.at, now)}` : '';
-  if (isAlarming(next.text)) return bold(next.text + when, 'critical');
+  if (isAlarming(next.text))
+    return firstFitting(width, bold(next.text + when, 'critical'), bold(next.text, 'critical'));
   return toned(state === 'firing' ? 'text' : 'muted', shorten(next.text, width - when.length) + when);
 }
 
