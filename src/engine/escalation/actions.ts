@@ -19,7 +19,7 @@ import { select, whomOf } from './selection.ts';
 import type { World } from './world.ts';
 
 /** The source of groups that people open by hand. */
-const DIRECT_PAGE = 'direct-page';
+export const DIRECT_PAGE = 'direct-page';
 
 /** Tried in rehearsal first, so that escalating can never use up a chain, or resolve the group, and page nobody. */
 function whyNotEscalate(world: World, now: number, group: GroupRow, held: Held | undefined): string | null {
