@@ -45,7 +45,8 @@ export async function pace(change: Change, rows: readonly DeliveryRow[]): Promis
       row.held_for = bundle;
       change.emit(deliveryEvents.held, { ...factsOf(row, 0), wait: until_at - now }, { group: row.group_number ?? 0 });
     }
-    change.schedule(releaseBundles, bundle, { at: until_at, key: `bundle ${bundle}` });
+    // Keyed by window too, or a release that is running late would be put off by the next one.
+    change.schedule(releaseBundles, bundle, { at: until_at, key: `bundle ${bundle} ${until_at}` });
   }
   await change.put('delivery_paces', paces, ['bundle']);
 }

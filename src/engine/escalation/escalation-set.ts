@@ -53,7 +53,7 @@ function rowOf({ number, steps, progress }: Held): EscalationRow {
 
 class LiveStage implements Stage {
   readonly now: number;
-  readonly everPaged = new Set<string>();
+  private readonly newlyPaged = new Set<string>();
   resolvedBy: string | undefined;
 
   constructor(
@@ -69,11 +69,20 @@ class LiveStage implements Stage {
   }
 
   deliver(destination: string, to?: Recipient, request?: string): number {
+    if (!to) this.listPaged();
     return this.change.unit(Outbox).page(destination, this.group, to, request);
   }
 
   paged(user: string): void {
-    this.everPaged.add(user);
+    this.newlyPaged.add(user);
+  }
+
+  listPaged(): void {
+    const { group, newlyPaged } = this;
+    if (newlyPaged.size === 0) return;
+    const paged = JSON.stringify([...new Set([...JSON.parse(group.paged), ...newlyPaged])]);
+    newlyPaged.clear();
+    if (paged !== group.paged) this.change.unit(GroupSet).save(Object.assign(group, { paged }));
   }
 
   ask({ from, delivery }: Fallback): boolean {
@@ -160,9 +169,7 @@ export class EscalationSet implements Unit {
       countArrivals(held.steps, held.progress, group);
       if (act(new Escalation(held.steps, held.progress, stage), held) !== false) this.save(held);
       if (stage.resolvedBy) resolving.set(group, stage.resolvedBy);
-      if (stage.everPaged.size === 0) continue;
-      const paged = JSON.stringify([...new Set([...JSON.parse(group.paged), ...stage.everPaged])]);
-      if (paged !== group.paged) groups.save(Object.assign(group, { paged }));
+      stage.listPaged();
     }
     for (const [group, why] of resolving) await resolve(change, group, { actor: TOCSIN, why });
   }

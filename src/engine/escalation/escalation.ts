@@ -58,6 +58,7 @@ export class Escalation implements Stepping {
   page({ people }: Selection, important: boolean, request?: string): void {
     const { progress, stage } = this;
     this.found ??= 'nobody';
+    const underWay = new Set(progress.callings.map(({ list, user }) => `${list} ${user}`));
     for (const { user } of people) {
       const { list, rules } = rulesOf(stage.world.config.need('users', user), important);
       const calling: Calling = { user, list, important, rules, at: stage.now, request };
@@ -66,8 +67,7 @@ export class Escalation implements Stepping {
       this.found = 'someone';
       this.hurried = false;
       // A list that is already under way keeps its times: paging again must never put off the call at its end.
-      const underWay = progress.callings.some((other) => other.user === user && other.list === list);
-      if (calling.rules.length > 0 && !underWay) progress.callings.push(calling);
+      if (calling.rules.length > 0 && !underWay.has(`${list} ${user}`)) progress.callings.push(calling);
     }
   }
 

@@ -109,7 +109,8 @@ export async function forecast(view: View, number: number, limit: number): Promi
 /** For a firing group whose forecast is empty. */
 function standing(row: Row | undefined): string {
   const progress: Progress | undefined = row && JSON.parse(row.progress);
-  if (!progress || progress.phase === 'stopped') return 'NO CHAIN: nobody is paged';
+  if (!progress) return 'NO CHAIN: nobody is paged';
+  if (progress.phase === 'stopped') return 'NO CHAIN: no more pages';
   const { phase, pause, lastResort } = progress;
   if (phase === 'unreached') return `REACHED NOBODY${lastResort?.arrived ? `; told ${lastResort.to}` : ''}`;
   return pause?.watches === 'alerts' ? 'waits for more alerts' : 'no more pages';

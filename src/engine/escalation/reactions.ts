@@ -32,7 +32,8 @@ function begin(change: Change, group: GroupRow, opening: Aim | undefined): Held 
   const steps = stepsFor(change, group, aim);
   const about = { group: number, actor: TOCSIN };
   if (!steps) {
-    if (before) escalations.remove(before);
+    // Responders who are being paged go on being so.
+    if (before) escalations.save(Object.assign(before, { steps: [] })).progress.phase = 'stopped';
     change.emit(escalationEvents.noChain, { chain }, about);
     return undefined;
   }

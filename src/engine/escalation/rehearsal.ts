@@ -56,9 +56,10 @@ export class Rehearsal implements Stage {
     if (this.reachesNobody && pages.every(({ destination }) => !destination)) return 'REACHES NOBODY';
     if (this.reachesNobody) return `last resort ${destinations.at(-1)}`;
     const people = new Set<string>();
+    const chosen = new Map(selections.flatMap((each) => each.people.map(({ user }) => [user, each])));
     for (const { user, channel } of pages) {
       if (!user) continue;
-      const selection = selections.find((each) => each.people.some((person) => person.user === user));
+      const selection = chosen.get(user);
       if (!selection) people.add(`${user} by ${channel}`);
       else people.add(selection.kind === 'team' && selection.name ? selection.name : user);
     }

@@ -172,3 +172,10 @@ test('a destination that hangs delays no other', async () => {
   for (let number = 1; number <= 12; number++) await t.fire(`disk ${number}`);
   expect((await t.pages()).filter((page) => page.startsWith('backup'))).toHaveLength(12);
 });
+
+test('a destination is told who has been paged', async () => {
+  const t = await start([notify('ada'), send('hook')]);
+  await t.fire('disk');
+  await t.expectPages('ada sms #1', 'hook #1');
+  expect(t.hook.requests[0].json.data.group.paged).toEqual(['ada']);
+});
