@@ -13,6 +13,7 @@ const cover = (): ReturnType<Topic['load']> => import('./commands/cover.ts');
 const store = (): ReturnType<Topic['load']> => import('./commands/store.ts');
 const paging = (): ReturnType<Topic['load']> => import('./commands/paging.ts');
 const deliveries = (): ReturnType<Topic['load']> => import('./commands/deliveries.ts');
+const silences = (): ReturnType<Topic['load']> => import('./commands/silences.ts');
 const login = (): ReturnType<Topic['load']> => import('./commands/login.ts');
 
 /** Every first word, in the order that help lists them. */
@@ -29,6 +30,8 @@ export const topics: Record<string, Topic> = {
   unsilence: { section: ALERTS, load: actions },
   attach: { section: ALERTS, load: actions },
   detach: { section: ALERTS, load: actions },
+  silences: { section: ALERTS, summary: 'Silence alerts by their labels', load: silences },
+  maintenance: { section: ALERTS, summary: 'Keep an integration from paging for a time', load: silences },
   changes: { section: ALERTS, load: () => import('./commands/changes.ts') },
   catalog: { section: ALERTS, load: () => import('./commands/catalog.ts') },
   page: { section: ALERTS, load: paging },

@@ -3,10 +3,12 @@ import { movementKeys, pageKeys, shellKeys } from '../shell/common-keys.ts';
 import type { KeySet } from '../shell/keys.ts';
 import type { View } from '../shell/view.ts';
 import { alertsView } from './alerts/alerts.tsx';
+import { silencesView } from './silences/silences.tsx';
 
 // biome-ignore format: one view a line
 export const views: readonly View[] = [
   alertsView,
+  silencesView,
 ];
 
 /** Components that draw nothing themselves and call `useHeaderItem`. They run under every view. */

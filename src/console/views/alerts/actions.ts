@@ -1,3 +1,4 @@
+import { silenceLikeThis } from '../silences/like-this.ts';
 import type { GroupAction } from './group-action.ts';
 import { addResponder, escalate } from './paging-actions.ts';
 import { acknowledge, attach, resolve, silence, undo } from './state-actions.ts';
@@ -8,6 +9,7 @@ export const groupActions: readonly GroupAction[] = [
   acknowledge,
   resolve,
   silence,
+  silenceLikeThis,
   undo,
   note,
   escalate,

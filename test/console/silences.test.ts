@@ -1,0 +1,43 @@
+import { expect, test } from 'vitest';
+import { startPrometheusIntegration as start } from '../support/prometheus.ts';
+import { openConsole } from '../support/terminal.ts';
+
+test('"silence all like this" counts what it would match as labels are taken away, then mutes it', async () => {
+  const t = await start({ group_by: ['...'] });
+  await t.raise({ host: 'a' }, { host: 'b' });
+  await t.expectPages('ada console #1', 'ada console #2');
+  const screen = await openConsole(t.client, { width: 120, height: 30 });
+  await screen.sees('DiskFull (b)');
+  await screen.press('M');
+  await screen.sees('alertname="DiskFull", host="b"');
+  await screen.sees('Matches 1 firing alert, all of 1 group');
+  await screen.press(...Array(', host="b"'.length).fill('backspace'));
+  await screen.sees('Matches 2 firing alerts, all of 2 groups');
+  await screen.press('up', 'enter');
+  await screen.sees('Added silence');
+  await screen.sees(/silenced .*DiskFull \(a\).* in [12]h/);
+  expect(await t.call('silences.list')).toMatchObject([{ match: 'alertname="DiskFull"', integration: 'prom' }]);
+});
+
+test('the silences view shows what each mutes, and ends silences and modes', async () => {
+  const t = await start();
+  await t.mute('host="a"', { for: '3h', comment: 'new disk' });
+  await t.raise({ host: 'a' });
+  await t.call('maintenance.start', { integration: 'scripts', mode: 'debug', for: '1h' });
+  const screen = await openConsole(t.client, { view: 'silences', width: 110, height: 26 });
+  await screen.sees(/debug +new groups of scripts/);
+  await screen.sees(/active +host="a" +all +1 +ben +ends in [23]h/);
+  await screen.press('g', 'x');
+  await screen.sees('Page for what still fires');
+  await screen.press('enter');
+  await screen.lacks('new groups of scripts');
+  await screen.sees('ben: new disk');
+  await screen.sees('#1 DiskFull  1 of 1');
+  await screen.press('x');
+  await screen.sees('1 group may page at once');
+  await screen.press('y');
+  await screen.sees('Nothing is silenced');
+  await t.expectPages('ada console #1');
+  await screen.press('h');
+  await screen.sees(/expired +host="a"/);
+});
