@@ -79,10 +79,10 @@ for (const [what, notify] of Object.entries({
 })) {
   await withGroups(2000, [{ notify }], [], async (engine) => {
     const list = () => engine.call('groups.list', { limit: 1000 }, owner);
-    const waiting = await timed(15, list);
+    const waiting = await timed(9, list);
     const numbers = (await engine.view()).db.selectFrom('groups').select('number');
     await engine.call('groups.resolve', { numbers: (await numbers.execute()).map(({ number }) => number) }, owner);
-    const plain = await timed(15, () => engine.call('groups.list', { state: 'resolved', limit: 1000 }, owner));
+    const plain = await timed(9, () => engine.call('groups.list', { state: 'resolved', limit: 1000 }, owner));
     report(`a page of 1,000 groups, NEXT from a ${what}`, waiting, 'ms');
     report('  against a page that needs no forecast', waiting / plain, 'x');
   });

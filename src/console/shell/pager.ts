@@ -17,15 +17,21 @@ export function Pager(): null {
   const [rung, setRung] = useState<{ number?: number | null }>({});
   const [resets, setResets] = useState(0);
   const name = me?.name;
+  // A responder is wanted even for a group that someone has, until they answer or its state moves on.
+  const askedIn = useRef(new Map<number | null, Group['state'] | undefined>());
 
   useUpdates(({ events, groups, reset }) => {
     const mine = events.filter(({ type, data }) => type === 'page.console' && data.user === name);
     if (!reset && mine.length === 0 && pages.length === 0) return;
     const latest = new Map(groups.map((group) => [group.number, group]));
+    const asked = askedIn.current;
+    for (const { group, data } of mine) if (data.request) asked.set(group, latest.get(group ?? 0)?.state);
+    for (const { type, group, actor } of events) if (type === 'group.joined' && actor === name) asked.delete(group);
+    for (const { number, state } of groups) if (asked.get(number) !== state) asked.delete(number);
     setPages((before) => {
       const all = [...(reset ? [] : before), ...mine.flatMap(({ group }) => latest.get(group ?? 0) ?? [])];
       const firing = [...new Map(all.map((page) => [page.number, latest.get(page.number) ?? page])).values()]
-        .filter(({ state }) => state === 'firing')
+        .filter(({ number, state }) => state === 'firing' || asked.has(number))
         .sort((a, b) => severityRank(b.severity) - severityRank(a.severity))
         .slice(0, MOST_PAGES);
       return firing.length === before.length && firing.every((page, at) => page === before[at]) ? before : firing;
