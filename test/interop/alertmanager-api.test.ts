@@ -99,7 +99,10 @@ test('real amtool adds and queries alerts, and adds, queries, updates and expire
   );
   expect(await amtool('alert', 'query')).not.toContain('DiskFull');
   expect(await amtool('alert', 'query', '--silenced')).toContain('suppressed');
-  expect(await amtool('silence', 'update', id, '--duration=4h', '--quiet')).toBe(id);
+  await amtool('silence', 'update', id, '--duration=4h');
+  const [silence] = await daemon.client.call('silences.list', {});
+  expect(silence.id).toBe(id);
+  expect(Date.parse(silence.until) - Date.parse(silence.from)).toBe(4 * HOUR);
 
   await amtool('silence', 'expire', id);
   expect(await state()).toBe('firing');

@@ -47,18 +47,15 @@ function begin(change: Change, group: GroupRow, opening: Aim | undefined): Held 
 export const chainsFollowState = on(stateEvents, async (change, events) => {
   const escalations = change.unit(EscalationSet);
   const openings = new Map<number | null, Aim>();
-  const released = new Set<number | null>();
   for (const { type, group, data } of events) {
     const { targets, important } = data as Aim;
     if (type === groupEvents.opened.type) openings.set(group, { targets, important });
-    if (type === groupEvents.released.type) released.add(group);
   }
   const groups = await change.unit(GroupSet).load(events.map((event) => event.group));
   await escalations.load(groups.flatMap(({ number }) => (openings.has(number) ? [] : number)));
   const running: Held[] = [];
   for (const group of groups) {
-    // A group that was held has not paged yet, so this is its first start.
-    const opening = openings.get(group.number) ?? (released.has(group.number) ? {} : undefined);
+    const opening = openings.get(group.number);
     let held = escalations.loaded(group.number);
     if (isPaging(group)) {
       if (!held?.handedOn) held = begin(change, group, opening);
