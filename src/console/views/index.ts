@@ -3,17 +3,33 @@ import { movementKeys, pageKeys, shellKeys } from '../shell/common-keys.ts';
 import type { KeySet } from '../shell/keys.ts';
 import type { View } from '../shell/view.ts';
 import { alertsView } from './alerts/alerts.tsx';
+import { deliveriesView } from './deliveries.tsx';
+import { fleetView } from './fleet/fleet.tsx';
+import { integrationsView } from './integrations.tsx';
+import { OnCallItem } from './on-call/header-item.ts';
+import { onCallView } from './on-call/on-call.tsx';
+import { peopleView } from './people.tsx';
+import { pulsesView } from './pulses/pulses.tsx';
+import { schedulesView } from './schedules/schedules.tsx';
 import { silencesView } from './silences/silences.tsx';
 
 // biome-ignore format: one view a line
 export const views: readonly View[] = [
   alertsView,
+  onCallView,
+  schedulesView,
+  fleetView,
+  pulsesView,
+  integrationsView,
+  deliveriesView,
+  peopleView,
   silencesView,
 ];
 
 /** Components that draw nothing themselves and call `useHeaderItem`. They run under every view. */
 // biome-ignore format: one item a line
 export const headerItems: readonly ComponentType[] = [
+  OnCallItem,
 ];
 
 export const keySets: readonly KeySet[] = [
