@@ -20,7 +20,7 @@ interface Request {
 
 /** Once this resolves, the alerts and their new ends are on disk. */
 export async function post(engine: Engine, integration: string, posts: readonly Post[]): Promise<void> {
-  await engine.batch(takeRequests, { integration, posts });
+  await engine.batch(takeRequests, { integration, posts }, { lane: integration, weight: posts.length });
 }
 
 async function takeRequests(change: Change, requests: Request[]): Promise<undefined[]> {
