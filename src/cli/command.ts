@@ -11,6 +11,13 @@ export interface Flag {
   choices?: readonly string[];
 }
 
+export const globalFlags: readonly Flag[] = [
+  { flags: '--home <folder>', help: 'where state lives (default: TOCSIN_HOME, else the XDG state folder)' },
+  { flags: '--json', help: 'print one JSON value; errors go to stderr as {error: {code, message}}' },
+  { flags: '--compact', help: '--json, on one line' },
+  { flags: '--out <file>', help: 'write the result to a file' },
+];
+
 export interface Context<Given> {
   /** The arguments, with a variadic one spread. */
   args: string[];
@@ -21,6 +28,10 @@ export interface Context<Given> {
   client(): Promise<Client>;
   /** Prints `value` for `--json`, else `text`, with anything that could drive the terminal taken out. */
   show(value: unknown, text: () => string): void;
+  /** Prints text that is tocsin's own, or escaped already, just as it is. */
+  print(text: string): void;
+  /** Loads every command, for help and completion. */
+  catalog(): Promise<{ commands: Command[]; helpText(words: string[]): string }>;
   /** A remark on stderr, left out of `--json`. */
   remark(text: string): void;
 }

@@ -9,7 +9,9 @@ const args = process.argv.slice(2);
 
 /** The command's first word. Flags alone belong to the console. */
 function firstWord(): string | undefined {
-  const first = args.find((arg, index) => !/^--(json$|home(=|$))/.test(arg) && args[index - 1] !== '--home');
+  const first = args.find(
+    (arg, index) => !/^--(json$|compact$|(home|out)(=|$))/.test(arg) && !/^--(home|out)$/.test(args[index - 1] ?? ''),
+  );
   if (first !== undefined && (!first.startsWith('-') || /^(-h|--help|-V|--version)$/.test(first))) return first;
   args.unshift('console');
   return 'console';
@@ -24,7 +26,7 @@ try {
   const needed = known || /^(-V|--version)$/.test(word) ? [word] : Object.keys(topics);
   await createProgram(await loadCommands(needed)).parseAsync(args, { from: 'user' });
 } catch (error) {
-  const json = args.includes('--json');
+  const json = args.includes('--json') || args.includes('--compact');
   if (!(error instanceof CommanderError)) process.exitCode = reportError(error, json);
   else if (error.exitCode !== 0) {
     const cause =

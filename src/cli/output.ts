@@ -1,3 +1,4 @@
+import { writeFileSync } from 'node:fs';
 import { messageOf, Refusal, refusals } from '../contract/errors.ts';
 import { plainText } from '../contract/text.ts';
 
@@ -7,8 +8,24 @@ export function jsonText(value: unknown, indent = 2): string {
   return JSON.stringify(value ?? null, null, indent).replace(/[\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g, escaped);
 }
 
-export function writeText(stream: NodeJS.WriteStream, text: string): void {
-  if (text) stream.write(`${plainText(text).replace(/\n$/, '')}\n`);
+/** Whole lines, with anything that could drive a terminal taken out. */
+export function safeLines(text: string): string {
+  return text && `${plainText(text).replace(/\n$/, '')}\n`;
+}
+
+/** Writes to stdout, or to a file that is made only once there is something to put in it. */
+export function printer(file: string | undefined): (text: string) => void {
+  let flag = 'w';
+  return (text) => {
+    if (file === undefined || file === '-') return void process.stdout.write(text);
+    try {
+      // A result may be a token.
+      writeFileSync(file, text, { flag, mode: 0o600 });
+      flag = 'a';
+    } catch (error) {
+      throw new Refusal('failed', `The command ran, but its result cannot be written: ${messageOf(error)}.`);
+    }
+  };
 }
 
 /** Prints an error for a person or a script, and gives the exit code. */
@@ -16,6 +33,6 @@ export function reportError(error: unknown, json: boolean): number {
   const { code, message, problems } = error instanceof Refusal ? error : new Refusal('failed', messageOf(error));
   if (json)
     process.stderr.write(`${jsonText({ error: { code, message, ...(problems.length > 0 && { problems }) } }, 0)}\n`);
-  else writeText(process.stderr, `tocsin: ${message}`);
+  else process.stderr.write(safeLines(`tocsin: ${message}`));
   return refusals[code].exit;
 }

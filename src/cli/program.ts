@@ -1,14 +1,15 @@
 import { Command as Commander, Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import { homeFolder } from '../contract/paths.ts';
-import type { Command, Context, Flags } from './command.ts';
-import { jsonText, writeText } from './output.ts';
+import { type Command, type Context, type Flags, globalFlags } from './command.ts';
+import { jsonText, printer, safeLines } from './output.ts';
 import { topics } from './topics.ts';
 
 function contextFor(parsed: Commander): Context<Flags> {
   const flags = parsed.optsWithGlobals<Flags>();
   const home = homeFolder(flags.home as string | undefined);
-  const json = flags.json === true;
+  const json = Boolean(flags.json || flags.compact);
+  const print = printer(flags.out as string | undefined);
   return {
     args: parsed.args,
     flags,
@@ -21,12 +22,16 @@ function contextFor(parsed: Commander): Context<Flags> {
       ]);
       return new Client(await findTarget(home));
     },
-    show(value, text) {
-      if (json) process.stdout.write(`${jsonText(value)}\n`);
-      else writeText(process.stdout, text());
+    show: (value, text) => print(json ? `${jsonText(value, flags.compact ? 0 : 2)}\n` : safeLines(text())),
+    print,
+    async catalog() {
+      const commands = await loadCommands(Object.keys(topics));
+      const within = (parent: Commander, word: string): Commander =>
+        parent.commands.find((each) => each.name() === word) ?? parent;
+      return { commands, helpText: (words) => words.reduce(within, createProgram(commands)).helpInformation() };
     },
     remark(text) {
-      if (!json) writeText(process.stderr, text);
+      if (!json) process.stderr.write(safeLines(text));
     },
   };
 }
@@ -66,12 +71,12 @@ export function createProgram(commands: readonly Command[]): Commander {
   const program = new Commander('tocsin')
     .description('On-call that lives in the terminal. With no command, opens the console.')
     .version(manifest.version)
-    .option('--home <folder>', 'where state lives (default: TOCSIN_HOME, else the XDG state folder)')
-    .option('--json', 'print one JSON value; errors go to stderr as {error: {code, message}}')
+    .helpCommand(false)
     .configureHelp({ showGlobalOptions: true })
     // Errors are reported in one place, so that `--json` covers them too.
     .configureOutput({ outputError: () => {} })
     .exitOverride();
+  for (const { flags, help } of globalFlags) program.option(flags, help);
   for (const command of commands) register(program, command);
   return program;
 }

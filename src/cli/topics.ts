@@ -14,6 +14,8 @@ const store = (): ReturnType<Topic['load']> => import('./commands/store.ts');
 const paging = (): ReturnType<Topic['load']> => import('./commands/paging.ts');
 const deliveries = (): ReturnType<Topic['load']> => import('./commands/deliveries.ts');
 const silences = (): ReturnType<Topic['load']> => import('./commands/silences.ts');
+const edits = (): ReturnType<Topic['load']> => import('./commands/edits.ts');
+const help = (): ReturnType<Topic['load']> => import('./commands/help.ts');
 const login = (): ReturnType<Topic['load']> => import('./commands/login.ts');
 
 /** Every first word, in the order that help lists them. */
@@ -63,6 +65,10 @@ export const topics: Record<string, Topic> = {
   apply: { section: SET_UP, load: config },
   export: { section: SET_UP, load: config },
   delete: { section: SET_UP, load: config },
+  rotation: { section: SET_UP, summary: 'Add or remove a person in a rotation', load: edits },
+  members: { section: SET_UP, summary: 'Add or remove a person in a team', load: edits },
+  routes: { section: SET_UP, summary: "Add or remove an integration's route", load: edits },
+  steps: { section: SET_UP, summary: "Add or remove a chain's step", load: edits },
   integrations: {
     section: SET_UP,
     summary: 'Addresses and keys for senders',
@@ -78,6 +84,10 @@ export const topics: Record<string, Topic> = {
   store: { section: SET_UP, summary: 'Find the store, or move it to PostgreSQL', load: store },
 
   validate: { section: TOOLS, load: () => import('./commands/validate.ts') },
+  call: { section: TOOLS, load: () => import('./commands/call.ts') },
+  mcp: { section: TOOLS, load: () => import('./commands/mcp.ts') },
+  completion: { section: TOOLS, load: help },
+  help: { section: TOOLS, load: help },
   eval: { section: TOOLS, load: () => import('./commands/eval.ts') },
   backtest: {
     section: TOOLS,

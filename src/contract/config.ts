@@ -51,6 +51,28 @@ export const configOperations = {
     input: z.strictObject({}),
     output: document,
   }),
+  'config.edit_list': operation({
+    summary: 'Add or remove one entry of a list within a resource, such as a step or a turn',
+    role: 'admin',
+    input: z
+      .strictObject({
+        kind: z.string().max(40),
+        name: z.string().max(200),
+        list: z
+          .array(z.union([z.string().regex(/^[a-z]\w{0,40}$/), z.int().min(0)]))
+          .min(1)
+          .max(8)
+          .describe('Its path, such as ["steps"]'),
+        add: z.unknown().optional(),
+        remove: z.unknown().optional().describe('Every entry equal to this'),
+        position: z.int().min(1).optional().describe('Counted from 1: where to add, or alone, what to remove'),
+      })
+      .refine(
+        ({ add, remove, position }) => (remove === undefined) !== (add === undefined && position === undefined),
+        'give add, remove or position',
+      ),
+    output: applied,
+  }),
   'config.delete': operation({
     summary: 'Delete one resource, unless another names it',
     role: 'admin',

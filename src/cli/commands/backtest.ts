@@ -75,7 +75,7 @@ export const commands = [
       { flags: '--dates <order>', help: 'how to read 01/02/2026', choices: ['day-first', 'month-first'] },
       { flags: '--decimal <mark>', help: 'how to read 1,234', choices: ['point', 'comma'] },
     ],
-    async run({ args: [file = ''], flags, json, show, remark }) {
+    async run({ args: [file = ''], flags, json, show, print, remark }) {
       const sensitivity = Number(flags.sensitivity ?? 2);
       if (!(sensitivity >= 1 && sensitivity <= 10))
         throw new Refusal('invalid', '--sensitivity is a number from 1 to 10.');
@@ -94,7 +94,7 @@ export const commands = [
       }));
       if (json) show(alerts, () => '');
       // `show` would take the colours out, and nothing here is text from the file.
-      else process.stdout.write(`${text(points, result, flags.timezone ?? 'UTC').trimEnd()}\n`);
+      else print(`${text(points, result, flags.timezone ?? 'UTC').trimEnd()}\n`);
     },
   }),
 ];

@@ -23,11 +23,11 @@ const apply = defineCommand<{ file: string; dryRun?: boolean; prune?: boolean }>
 const exportAll = defineCommand({
   usage: 'export',
   summary: 'Print the config, without keys and secrets; applying it changes nothing',
-  async run({ client, json, show }) {
+  async run({ client, json, show, print }) {
     const document = await (await client()).call('config.export', {});
     // Not through `show`, which would turn a template's tabs into spaces. YAML escapes what a terminal would obey.
     if (json) show(JSON.parse(escapeVariables(JSON.stringify(document))), String);
-    else process.stdout.write(escapeVariables(stringify(document, { lineWidth: 0, aliasDuplicateObjects: false })));
+    else print(escapeVariables(stringify(document, { lineWidth: 0, aliasDuplicateObjects: false })));
   },
 });
 

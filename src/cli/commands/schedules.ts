@@ -103,7 +103,7 @@ const exportOne = defineCommand<RangeFlags & { format?: string }>({
     { flags: '--format <format>', help: 'csv unless given', choices: ['csv', 'ical'] },
     ...rangeFlags('now unless given', '90 days on unless given'),
   ],
-  async run({ args: [schedule = ''], flags, client, show, json }) {
+  async run({ args: [schedule = ''], flags, client, show, json, print }) {
     const daemon = await client();
     const asked = { schedule, ...rangeOf(flags), ...(!(flags.to ?? flags.for) && { for: '90d' }) };
     const text =
@@ -112,7 +112,7 @@ const exportOne = defineCommand<RangeFlags & { format?: string }>({
         : shiftsCsv(await daemon.call('schedules.shifts', asked));
     // Both formats need their CRLF, which `show` would take out.
     if (json) show({ text }, () => text);
-    else process.stdout.write(text);
+    else print(text);
   },
 });
 

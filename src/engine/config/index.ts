@@ -6,6 +6,7 @@ import { commitPlan, describePlan, editConfig, planningFor, reviewPlan } from '.
 import { loadLanguagesFor } from './code.ts';
 import { exportDocument, planDocument } from './document.ts';
 import { kindNamed } from './kinds.ts';
+import { editList } from './lists.ts';
 import type { Plan } from './plan.ts';
 
 export const config: Feature = {
@@ -25,6 +26,7 @@ export const config: Feature = {
     async 'config.export'(_, { engine }) {
       return exportDocument(engine.kinds, (await engine.view()).config);
     },
+    'config.edit_list': (input, call) => call.change((change) => editList(change, input)),
     'config.delete': (input, call) =>
       call.change((change) => {
         const { kind } = kindNamed(call.engine.kinds, input.kind);

@@ -1,0 +1,42 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Applied, Kind } from '../../contract/config.ts';
+import { formatPath, Refusal } from '../../contract/errors.ts';
+import type { Parsed } from '../../contract/operations.ts';
+import type { Change } from '../kernel.ts';
+import { editConfig } from './apply.ts';
+import { singular } from './config.ts';
+import { kindNamed } from './kinds.ts';
+import { setAt, valueAt } from './marks.ts';
+
+/** Changes one list within one resource, on the stored value, so that two people's changes do not undo each other. */
+export function editList(
+  change: Change,
+  { name, list: path, add, remove, position, ...input }: Parsed<'config.edit_list'>,
+): Promise<Applied> {
+  const { kind } = kindNamed(change.engine.kinds, input.kind);
+  const value = structuredClone(change.config.need(kind as Kind, name));
+  const where = `${formatPath(path)} of ${singular(kind)} "${name}"`;
+  const parent = valueAt(value, path.slice(0, -1));
+  const list = valueAt(value, path) ?? [];
+  if (typeof parent !== 'object' || !Array.isArray(list)) throw new Refusal('not_found', `There is no list ${where}.`);
+  const last = list.length + (add === undefined ? 0 : 1);
+  if (position !== undefined && position > last) {
+    throw new Refusal('invalid', `${where} has ${list.length} entries, so there is no position ${position}.`);
+  }
+
+  let edited: unknown[];
+  if (add !== undefined) edited = list.toSpliced((position ?? last) - 1, 0, add);
+  else if (position !== undefined) edited = list.toSpliced(position - 1, 1);
+  else {
+    // Also from within an entry that is a list, as a turn of several people is.
+    const others = (items: unknown[]): unknown[] => items.filter((item) => !isDeepStrictEqual(item, remove));
+    edited = others(list).flatMap((item) => {
+      if (!Array.isArray(item) || item.length === 0) return [item];
+      return others(item).length > 0 ? [others(item)] : [];
+    });
+    if (isDeepStrictEqual(edited, list))
+      throw new Refusal('not_found', `${JSON.stringify(remove)} is not in ${where}.`);
+  }
+  setAt(value, path, edited);
+  return editConfig(change, [{ kind, name, value }]);
+}
