@@ -1,13 +1,16 @@
+import { availableParallelism } from 'node:os';
 import { configDefaults, defineConfig } from 'vitest/config';
 import { inkTableForVitest } from './scripts/ink-patches.mjs';
 
 const suite = (name: string, include: string[], more = {}) => ({
   plugins: [inkTableForVitest],
-  test: { name, include, testTimeout: 60_000, hookTimeout: 60_000, ...more },
+  // Loading the daemon takes longer than most files' tests, so each worker does it once.
+  test: { name, include, isolate: false, testTimeout: 60_000, hookTimeout: 60_000, ...more },
 });
 
 export default defineConfig({
   test: {
+    maxWorkers: Math.min(8, availableParallelism()),
     projects: [
       suite('unit', ['test/**/*.test.{ts,tsx}'], {
         exclude: [...configDefaults.exclude, 'test/{interop,corpus,faults}/**'],
