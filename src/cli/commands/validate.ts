@@ -1,6 +1,7 @@
 import { type Problem, Refusal } from '../../contract/errors.ts';
 import { didYouMean } from '../../contract/suggest.ts';
 import { engineParts } from '../../daemon/parts.ts';
+import { loadLanguagesFor } from '../../engine/config/code.ts';
 import { Config } from '../../engine/config/config.ts';
 import { planDocument } from '../../engine/config/document.ts';
 import { configKinds } from '../../engine/config/kinds.ts';
@@ -8,15 +9,16 @@ import { features } from '../../engine/features.ts';
 import { defineCommand } from '../command.ts';
 import { YamlFile } from '../yaml-file.ts';
 
-function checkConfig(file: YamlFile): Problem[] {
+async function checkConfig(file: YamlFile): Promise<Problem[]> {
   const document = file.expand(process.env).fields();
+  await loadLanguagesFor(document);
   const kinds = configKinds(features, engineParts(''));
   const offline = { sections: Object.keys(document) };
   return planDocument(document, { kinds, current: new Config(0, []), now: Date.now(), offline }).warnings;
 }
 
 /** Each gives its warnings, or throws a Refusal with every problem. */
-const checks: Record<string, (file: YamlFile) => Problem[]> = { config: checkConfig };
+const checks: Record<string, (file: YamlFile) => Problem[] | Promise<Problem[]>> = { config: checkConfig };
 
 const validate = defineCommand<{ file: string }>({
   usage: 'validate <kind>',

@@ -1,0 +1,34 @@
+import { expect, test } from 'vitest';
+import { tocsin } from '../support/executable.ts';
+import { startWith } from './support.ts';
+
+test('integrations test prints the effect of a sample, and fails when a route does', async () => {
+  const routes = [{ cel: 'payload.payload.group == "db"', chain: 'ben' }];
+  const t = await startWith('pagerduty', { routes }, { services: [{ name: 'shop', description: 'The till' }] });
+  const payload = { summary: 'Disk full', source: 'db-1', severity: 'error', custom_details: { service: 'shop' } };
+  const event = { routing_key: 'k', event_action: 'trigger', dedup_key: 'disk', payload: { ...payload, group: 'db' } };
+  const run = (input) => tocsin(t.home, ['integrations', 'test', 'in', '-f', '-'], { input });
+  const good = await run(`\ufeff${JSON.stringify(event)}\r\n`);
+  expect(good.exitCode).toBe(0);
+  expect(good.stdout).toMatch(/effect +opens a group\ntitle +Disk full\nroute +route 1 → ben\ngrouping disk/);
+  expect(await run(JSON.stringify({ ...event, payload }))).toMatchObject({
+    exitCode: 1,
+    stdout: expect.stringMatching(/error +route 1 failed/),
+  });
+  expect(await run('{"a":')).toMatchObject({ exitCode: 2, stderr: expect.stringMatching(/not valid JSON/) });
+  expect(await t.seen()).toEqual([]);
+
+  await t.post('/v2/enqueue', event);
+  await t.post('/v2/change/enqueue', { routing_key: 'k', payload: { summary: 'Deploy 7' } });
+  expect((await tocsin(t.home, ['catalog'])).stdout).toMatch(/service +shop .*#1 +The till/);
+  expect((await tocsin(t.home, ['groups', 'show', '1'])).stdout).toMatch(/^catalog service shop$/m);
+  expect((await tocsin(t.home, ['changes'])).stdout).toMatch(/Deploy 7/);
+  await t.expectPages('ben console #1');
+});
+
+test('validate checks a CEL route with no daemon', async () => {
+  const t = await startWith('webhook');
+  const input = 'integrations:\n  - name: a\n    type: webhook\n    routes:\n      - cel: signl.level > 1\n';
+  const { exitCode, stderr } = await tocsin(t.home, ['validate', 'config', '-f', '-'], { input });
+  expect([exitCode, stderr]).toEqual([2, expect.stringMatching(/:5.*unknown variable "signl"/)]);
+});
