@@ -3,6 +3,7 @@ import { catalogOperations } from './catalog.ts';
 import { changeOperations } from './changes.ts';
 import { configOperations } from './config.ts';
 import { deliveryOperations } from './deliveries.ts';
+import { erasureOperations } from './erasure.ts';
 import { escalationOperations } from './escalation.ts';
 import { fleetOperations } from './fleet.ts';
 import { groupOperations } from './groups.ts';
@@ -12,6 +13,7 @@ import { peopleOperations } from './people.ts';
 import { pulseOperations } from './pulses.ts';
 import { scheduleOperations } from './schedules.ts';
 import { silenceOperations } from './silences.ts';
+import { webhookOperations } from './webhooks.ts';
 
 /** The native API. Routes, client methods and schemas follow from this list. */
 export const operations = {
@@ -19,6 +21,7 @@ export const operations = {
   ...changeOperations,
   ...configOperations,
   ...deliveryOperations,
+  ...erasureOperations,
   ...escalationOperations,
   ...fleetOperations,
   ...groupOperations,
@@ -28,6 +31,7 @@ export const operations = {
   ...pulseOperations,
   ...scheduleOperations,
   ...silenceOperations,
+  ...webhookOperations,
 };
 
 export type OperationName = keyof typeof operations;

@@ -14,12 +14,17 @@ export const userConfig = z.strictObject({
   role: role.default('editor'),
   timezone: timezone.optional(),
   contacts: contacts.optional(),
+  private_phone: z.boolean().optional().describe('The phone number is kept from everyone else but admins'),
   notify: personalRules.optional(),
   disabled: z.boolean().optional().describe('Cannot sign in and is never paged'),
 });
 export type User = z.infer<typeof userConfig>;
 
-export const teamConfig = z.strictObject({ name, members: z.array(nameOf('users')).max(1000).default([]) });
+export const teamConfig = z.strictObject({
+  name,
+  members: z.array(nameOf('users')).max(1000).default([]),
+  restricted: z.boolean().optional().describe('What the team owns is seen only by its members and by admins'),
+});
 export type Team = z.infer<typeof teamConfig>;
 
 declare module './config.ts' {

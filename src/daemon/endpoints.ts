@@ -6,10 +6,12 @@ import { alertmanagerEndpoints } from './alertmanager/index.ts';
 import { calendarFeed } from './calendar-feeds.ts';
 import type { DaemonEndpoint } from './endpoint.ts';
 import { nativeEndpoints } from './native.ts';
+import { onCallEndpoints } from './oncall/endpoints.ts';
 
 /** Every route but the stream and those for health and metrics. */
 export const endpoints: readonly DaemonEndpoint[] = [
   ...nativeEndpoints,
+  ...onCallEndpoints,
   // These check a key or a signed link.
   ...senders.flatMap((sender) => sender.endpoints),
   heartbeatEndpoint(senders),

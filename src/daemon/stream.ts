@@ -4,10 +4,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { iso } from '../contract/duration.ts';
 import { Refusal } from '../contract/errors.ts';
 import { type Frame, STREAM_BEAT_MS } from '../contract/stream.ts';
-import { groupCounts, groupsNumbered } from '../engine/alerts/present.ts';
+import { groupsNumbered } from '../engine/alerts/present.ts';
 import { newId } from '../engine/ids.ts';
 import type { Caller, Engine, View } from '../engine/kernel.ts';
 import { consoleAttached, consoleDetached, VOUCH_MS } from '../engine/people/presence.ts';
+import { eventsInSight } from '../engine/teams/events.ts';
+import { sightOf } from '../engine/teams/sight.ts';
 import { eventsAfter } from '../store/event-log.ts';
 import type { Auth } from './auth.ts';
 
@@ -18,16 +20,18 @@ const GATHER_MS = 40;
 const STALL_MS = 30_000;
 const MOST_STREAMS = 1000;
 
-async function frameAfter(view: View, after: number): Promise<Frame> {
+async function frameAfter(view: View, after: number, caller: Caller): Promise<Frame> {
+  const sight = sightOf(view.config, caller);
   const newest = view.counters.event ?? 0;
   const events = after === newest ? [] : await eventsAfter(view.db, after, EVENTS_PER_FRAME);
-  const common = { now: iso(view.now), counts: groupCounts(view), trouble: view.engine.store.trouble };
+  const common = { now: iso(view.now), counts: await sight.counts(view), trouble: view.engine.store.trouble };
   // Ids have no gaps, so any other first id means history that was trimmed, or a cursor from another store.
   if (after !== newest && events[0]?.id !== after + 1)
     return { ...common, last_event: newest, events: [], groups: [], reset: true };
-  const touched = [...new Set(events.flatMap((event) => event.group ?? []))];
+  const seen = await eventsInSight(view, sight, events);
+  const touched = [...new Set(seen.flatMap((event) => event.group ?? []))];
   const groups = touched.length > 0 ? await groupsNumbered(view, touched) : [];
-  return { ...common, last_event: events.at(-1)?.id ?? after, events, groups };
+  return { ...common, last_event: events.at(-1)?.id ?? after, events: seen, groups };
 }
 
 /** Live streams. Each reads the event log at its client's own pace, so nothing is buffered for a slow one. */
@@ -80,8 +84,8 @@ export class Streams {
     signal: AbortSignal,
   ): Promise<void> {
     for (let last = from; !signal.aborted; ) {
-      await this.auth.caller(request, 'viewer');
-      const frame = await frameAfter(await this.engine.view(), last);
+      const caller = await this.auth.caller(request, 'viewer');
+      const frame = await frameAfter(await this.engine.view(), last, caller);
       last = frame.last_event;
       if (!response.write(`id: ${last}\ndata: ${JSON.stringify(frame)}\n\n`)) {
         const stalled = setTimeout(() => response.destroy(), STALL_MS);

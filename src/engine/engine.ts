@@ -27,6 +27,7 @@ import {
   TOCSIN,
   type View,
 } from './kernel.ts';
+import { guarded } from './teams/guard.ts';
 
 /** The rules of tocsin over one store. It knows no HTTP and no terminal. */
 export class RunningEngine implements Engine {
@@ -117,7 +118,8 @@ export class RunningEngine implements Engine {
     const { value, problems } = parseWithProblems<unknown>(schema, input);
     if (problems) throw new Refusal('invalid', problems.map(formatProblem).join('; '), problems);
     const handler = this.handlers[name] as (input: unknown, call: Call) => Promise<Output<Name>>;
-    return handler(value, { engine: this, caller, change: (work) => this.change(caller.name, work) });
+    const call: Call = { engine: this, caller, change: (work) => this.change(caller.name, work) };
+    return guarded(name, handler, value, call) as Promise<Output<Name>>;
   }
 
   private async within<Result>(

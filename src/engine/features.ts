@@ -8,12 +8,14 @@ import { expiry } from './expiry/index.ts';
 import { fleet } from './fleet/index.ts';
 import { intake } from './intake/index.ts';
 import type { Feature } from './kernel.ts';
+import { oncall } from './oncall/index.ts';
 import { people } from './people/index.ts';
 import { pulses } from './pulses/index.ts';
 import { replies } from './replies/index.ts';
 import { retention } from './retention/index.ts';
 import { schedules } from './schedules/index.ts';
 import { silences } from './silences/index.ts';
+import { webhooks } from './webhooks/index.ts';
 
 /** Reactions run, and `export` lists config kinds, in this order. */
 export const features: readonly Feature[] = [
@@ -33,5 +35,7 @@ export const features: readonly Feature[] = [
   fleet,
   pulses,
   replies,
+  webhooks,
+  oncall,
   retention,
 ];

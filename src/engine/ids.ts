@@ -1,7 +1,7 @@
 import { createHash, randomBytes, randomInt } from 'node:crypto';
 
 // Grafana OnCall's alphabet, so that ids can be given to its clients as they are.
-const ALPHABET = 'ABCDEFGHIJKLMNPQRSTUVWXYZ123456789';
+export const ALPHABET = 'ABCDEFGHIJKLMNPQRSTUVWXYZ123456789';
 
 /** Twelve characters; public, so never a credential. */
 export function newId(): string {

@@ -1,9 +1,10 @@
 import type { Feature } from '../kernel.ts';
+import { sightOf } from '../teams/sight.ts';
 import { actionHandlers } from './actions.ts';
 import { attachedGroupsFollow } from './attach.ts';
 import { integrationHandlers, integrationKind, rowsFollowRename } from './integrations.ts';
 import { listGroups } from './listing.ts';
-import { groupCounts, groupDetail } from './present.ts';
+import { groupDetail } from './present.ts';
 import { quiet, timersFollowState, wake } from './timers.ts';
 import { trimGroups } from './trim.ts';
 
@@ -15,8 +16,14 @@ export const alerts: Feature = {
   handlers: {
     ...actionHandlers,
     ...integrationHandlers,
-    'groups.list': async (listing, { engine }) => listGroups(await engine.view(), listing),
+    async 'groups.list'(listing, { engine, caller }) {
+      const view = await engine.view();
+      return listGroups(view, { ...listing, among: sightOf(view.config, caller).groups });
+    },
     'groups.show': async ({ number }, { engine }) => groupDetail(await engine.view(), number),
-    'groups.count': async (_, { engine }) => groupCounts(await engine.view()),
+    async 'groups.count'(_, { engine, caller }) {
+      const view = await engine.view();
+      return sightOf(view.config, caller).counts(view);
+    },
   },
 };

@@ -1,4 +1,4 @@
-import { type SelectQueryBuilder, sql } from 'kysely';
+import { type RawBuilder, type SelectQueryBuilder, sql } from 'kysely';
 import { Refusal } from '../../contract/errors.ts';
 import { compileMatchers } from '../../contract/matchers.ts';
 import type { Output, Parsed } from '../../contract/operations.ts';
@@ -8,15 +8,17 @@ import type { View } from '../kernel.ts';
 import { presentGroups } from './present.ts';
 import type { GroupRow } from './tables.ts';
 
-type Listing = Parsed<'groups.list'>;
+/** `among` leaves out the groups that are closed to the caller. */
+type Listing = Parsed<'groups.list'> & { among?: RawBuilder<boolean> };
 type Query = SelectQueryBuilder<Tables, 'groups', GroupRow>;
 
 const SCAN_STEP = 1000;
 
 const containing = (text: string): string => `%${text.replace(/[\\%_]/g, '\\$&')}%`;
 
-function filtered({ db }: View, { severity, integration, team, user, text, since }: Listing): Query {
+function filtered({ db }: View, { severity, integration, team, user, text, since, among }: Listing): Query {
   let query: Query = db.selectFrom('groups').selectAll();
+  if (among) query = query.where(among);
   if (severity) query = query.where('severity', '=', severity);
   if (integration) query = query.where('integration', '=', integration);
   if (team) query = query.where('team', '=', team);

@@ -3,6 +3,8 @@ import { millis } from '../../contract/duration.ts';
 import { escalationEvents, type Skipped } from '../../contract/escalation-events.ts';
 import type { User } from '../../contract/people.ts';
 import type { Channel, PersonalRule, Way } from '../../contract/personal-rules.ts';
+import { webhookEvents } from '../../contract/webhooks.ts';
+import type { Config } from '../config/config.ts';
 import { channelsOf, lineTo } from '../delivery/channels.ts';
 import type { Recipient } from '../delivery/service.ts';
 import type { Calling } from './progress.ts';
@@ -30,6 +32,12 @@ export function rulesOf(user: User, important: boolean): Pick<Calling, 'list' | 
   return { list: 'none', rules: ['console', ...channelsOf(user)] };
 }
 
+/** `contacts.webhook` may name an outgoing webhook, which then stands in for a webhook destination. */
+function personalWebhook(config: Config, { contacts }: User): string | undefined {
+  const webhook = config.get('webhooks', contacts?.webhook ?? '');
+  return webhook?.trigger === 'personal notification' && webhook.enabled !== false ? webhook.name : undefined;
+}
+
 /** Runs personal rules for one group at one moment. */
 export class Ringer {
   /** Two steps that come to one person at once ring each channel once, unless the second is the important one. */
@@ -46,6 +54,7 @@ export class Ringer {
     const { user: name, list, request } = calling;
     const at_console = stage.world.present.has(name);
     const user = stage.world.config.get('users', name);
+    const webhook = user && personalWebhook(stage.world.config, user);
     const unable = whyNotPaged(stage.world.config, name);
     const rules = unable ? [] : [...calling.rules];
     const sent: { channel: string; destination: string; delivery: number }[] = [];
@@ -64,6 +73,9 @@ export class Ringer {
           stage.say(consolePaged, { user: name, important, at_console, request });
         }
         used ||= !skipWait;
+      } else if (wayOf(rule) === 'webhook' && webhook) {
+        if (this.isFirst(name, 'webhook', important)) stage.say(webhookEvents.asked, { webhook, user: name });
+        [used, skipWait] = [true, false];
       } else {
         for (const channel of channelsNamed(user, rule)) {
           const line = lineTo(stage.world, user, channel);

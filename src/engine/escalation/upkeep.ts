@@ -42,7 +42,8 @@ function follow(held: Held, kind: string, from: string, to: string): void {
 export const chainsFollowRenames = on([configChanged], async (change, events) => {
   const { db } = change;
   for (const { renamed } of events.map((event) => event.data)) {
-    if (!renamed || !['users', 'teams', 'schedules', 'destinations', 'chains'].includes(renamed.kind)) continue;
+    if (!renamed || !['users', 'teams', 'schedules', 'destinations', 'webhooks', 'chains'].includes(renamed.kind))
+      continue;
     const { kind, from, to } = renamed;
     if (kind === 'chains') await db.updateTable('groups').set({ chain: to }).where('chain', '=', from).execute();
     for (const held of await everyEscalation(change)) follow(held, kind, from, to);

@@ -2,8 +2,10 @@ import { DAY } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
 import { roleAllows } from '../../contract/words.ts';
 import type { Resource } from '../config/config.ts';
-import type { Handlers, View } from '../kernel.ts';
+import type { Caller, Handlers, View } from '../kernel.ts';
 import { publicUrl, sign, verify } from '../links.ts';
+import { callerNamed } from '../people/tokens.ts';
+import { sightOf } from '../teams/sight.ts';
 import type { FeedShift } from './ical/write.ts';
 import { type OnCall, onCall } from './on-call.ts';
 import { askedRange } from './ranges.ts';
@@ -20,7 +22,11 @@ function titled(who: OnCall, schedule: string, range: Span, title: (user: string
 }
 
 /** A schedule's or a person's final shifts, from 15 days back to 180 ahead. */
-export async function feedOf(view: View, { kind, name }: Pick<Resource, 'kind' | 'name'>): Promise<string> {
+export async function feedOf(
+  view: View,
+  { kind, name }: Pick<Resource, 'kind' | 'name'>,
+  reader: Caller,
+): Promise<string> {
   const { config, now } = view;
   const who = await onCall(view);
   const wide = { start: now - BACK - MARGIN, end: now + AHEAD + MARGIN };
@@ -29,6 +35,7 @@ export async function feedOf(view: View, { kind, name }: Pick<Resource, 'kind' |
       ? titled(who, name, wide, (user) => user)
       : config
           .names('schedules')
+          .filter((schedule) => name === reader.name || !sightOf(config, reader).hides('schedules', schedule))
           .flatMap((schedule) => titled(who, schedule, wide, (user) => `${schedule}: ${user}`))
           .filter(({ user }) => user === name);
   const shown = shifts.filter(({ start, end }) => end > now - BACK && start < now + AHEAD);
@@ -41,7 +48,7 @@ async function revocations({ db }: View, userId: string): Promise<number> {
 }
 
 /** A link holds while the person it was given to is still here and has not revoked it. */
-export async function feedByLink(view: View, token: string): Promise<string> {
+export async function feedByLink(view: View, token: string, expectedId?: string): Promise<string> {
   const { config, engine } = view;
   const [holderId, times, targetId] = verify(engine, PURPOSE, token) ?? [];
   const [holder, target] = [holderId, targetId].map((id) => config.resources.find((each) => each.id === id));
@@ -49,11 +56,13 @@ export async function feedByLink(view: View, token: string): Promise<string> {
     !holder ||
     !target ||
     config.get('users', holder.name)?.disabled ||
+    target.id !== (expectedId ?? target.id) ||
+    sightOf(config, callerNamed(config, holder.name)).hides(target.kind, target.name) ||
     times !== (await revocations(view, holder.id))
   ) {
     throw new Refusal('not_found', 'This calendar link is wrong or has ended; get another with tocsin schedules feed.');
   }
-  return feedOf(view, target);
+  return feedOf(view, target, callerNamed(config, holder.name));
 }
 
 function idOf({ config }: View, kind: 'users' | 'schedules', name: string): string {

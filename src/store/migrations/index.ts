@@ -1,5 +1,6 @@
 import { core } from './core.ts';
 import { fleet } from './fleet.ts';
+import { oncall } from './oncall.ts';
 import { paging } from './paging.ts';
 import { pulses } from './pulses.ts';
 import { replies } from './replies.ts';
@@ -17,4 +18,5 @@ export const migrations: Record<string, string> = {
   '006-senders': senders,
   '006-replies': replies,
   '007-silences': silences,
+  '008-oncall': oncall,
 };

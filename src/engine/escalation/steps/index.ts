@@ -7,8 +7,9 @@ import { resolve } from './resolve.ts';
 import { send } from './send.ts';
 import { threshold } from './threshold.ts';
 import { wait } from './wait.ts';
+import { webhook } from './webhook.ts';
 
-export const stepTypes: readonly StepType[] = [notify, send, wait, during, threshold, repeat, resolve];
+export const stepTypes: readonly StepType[] = [notify, send, webhook, wait, during, threshold, repeat, resolve];
 
 /** For a step that `apply` has accepted. */
 export function typeOf(step: Step): StepType {

@@ -1,0 +1,93 @@
+// Holds every operation to its caller's sight. It goes by the operator's words, which mean the same in every input and
+// output, so a new operation is covered as soon as it calls an integration `integration` and a group `number` or `group`.
+import { Refusal } from '../../contract/errors.ts';
+import type { User } from '../../contract/people.ts';
+import { noSuchGroup } from '../alerts/group-set.ts';
+import { singular } from '../config/config.ts';
+import type { Call, Caller, View } from '../kernel.ts';
+import { type Sight, sightOf } from './sight.ts';
+
+type Fields = Record<string, unknown>;
+type Handler = (input: unknown, call: Call) => Promise<unknown>;
+
+const NAMING = ['integration', 'schedule', 'chain', 'webhook', 'action', 'workflow'];
+
+const fieldsOf = (value: unknown): Fields => (typeof value === 'object' && value !== null ? (value as Fields) : {});
+const numbersIn = (...values: unknown[]): number[] => values.flat().filter((value) => typeof value === 'number');
+
+/** The resources that an input or output names, as kind and name. */
+function named(family: string, fields: Fields): [string, unknown][] {
+  return [[family, fields.name], ...NAMING.map((word): [string, unknown] => [`${word}s`, fields[word]])];
+}
+
+/** Overrides and swaps are asked for by number, and belong to their schedule. */
+async function scheduleOf({ db, config }: View, family: string, id: unknown): Promise<string | undefined> {
+  if ((family !== 'overrides' && family !== 'swaps') || typeof id !== 'number') return undefined;
+  const row = await db.selectFrom(family).select('schedule_id').where('id', '=', id).executeTakeFirst();
+  return config.resources.find((resource) => resource.id === row?.schedule_id)?.name;
+}
+
+async function checkInput(view: View, sight: Sight, family: string, input: Fields): Promise<void> {
+  const own = family === 'groups' ? numbersIn(input.number, input.numbers, input.to) : [];
+  const [group] = await sight.hiddenGroups(view, [...own, ...numbersIn(input.group, input.groups)]);
+  if (group !== undefined) throw noSuchGroup(group);
+  // As a filter of groups a name gives nothing away, and it may find one that the caller was paged for.
+  for (const [kind, name] of family === 'groups' ? [] : named(family, input)) {
+    if (sight.hides(kind, name)) throw new Refusal('not_found', `There is no ${singular(kind)} "${name}".`);
+  }
+  if (sight.hides('schedules', await scheduleOf(view, family, input.id))) {
+    throw new Refusal('not_found', `There is no ${singular(family)} ${input.id}.`);
+  }
+}
+
+/** Leaves the hidden out of a list, and refuses a single answer that is. */
+async function sift(view: View, sight: Sight, family: string, output: unknown): Promise<unknown> {
+  const hidden = (item: unknown): boolean =>
+    named(family, fieldsOf(item)).some(
+      // A visible thing may use a hidden chain; it is the chain's only when nothing else owns it.
+      ([kind, name]) => (kind !== 'chains' || family === 'chains') && sight.hides(kind, name),
+    );
+  if (!Array.isArray(output)) {
+    if (hidden(output)) throw new Refusal('not_found', `There is no such ${singular(family)}.`);
+    return output;
+  }
+  const groups = await sight.hiddenGroups(view, numbersIn(output.map((item) => fieldsOf(item).group)));
+  return output.filter((item) => !hidden(item) && !groups.has(fieldsOf(item).group as number));
+}
+
+function exported(document: Fields, sight: Sight, caller: Caller): Fields {
+  const shown = (kind: string, item: Fields): Fields => {
+    const { contacts, private_phone, name } = item as User;
+    if (kind !== 'users' || !private_phone || !contacts || name === caller.name) return item;
+    const { phone: _, ...others } = contacts;
+    return { ...item, contacts: others };
+  };
+  const section = (kind: string, items: Fields[]): Fields[] =>
+    items.filter(({ name }) => !sight.hides(kind, name)).map((item) => shown(kind, item));
+  return Object.fromEntries(
+    Object.entries(document).map(([kind, items]) => [kind, Array.isArray(items) ? section(kind, items) : items]),
+  );
+}
+
+/** Runs a handler so that it neither shows nor changes what is closed to its caller. */
+export async function guarded(operation: string, handler: Handler, input: unknown, call: Call): Promise<unknown> {
+  const { engine, caller } = call;
+  if (caller.role === 'admin') return handler(input, call);
+  const view = await engine.view();
+  const sight = sightOf(view.config, caller);
+  if (operation === 'config.export') return exported(fieldsOf(await handler(input, call)), sight, caller);
+  if (sight.whole) return handler(input, call);
+  const family = operation.slice(0, operation.indexOf('.'));
+  await checkInput(view, sight, family, fieldsOf(input));
+  // Groups are sifted as they are read, and a person always sees their own time on call.
+  const ownShifts = operation === 'schedules.upcoming' && (fieldsOf(input).user ?? caller.name) === caller.name;
+  if (family === 'groups' || ownShifts) return handler(input, call);
+  // A pulse or a queue may be named without its integration, which only the result tells. A refusal here rolls back.
+  const change: Call['change'] = (work) =>
+    call.change(async (within) => {
+      const result = await work(within);
+      await sift(within, sight, family, result);
+      return result;
+    });
+  return sift(view, sight, family, await handler(input, { ...call, change }));
+}
