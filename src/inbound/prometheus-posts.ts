@@ -42,14 +42,26 @@ export function instantOf(given: unknown, what: string): number | undefined {
   return far > Date.UTC(9000) ? Date.UTC(9998) : undefined;
 }
 
+/** The alerts of one request mostly share their times, so the last of each is remembered. */
+function remembering(what: string): (given: unknown) => number | undefined {
+  let last: { given: unknown; time?: number } = { given: undefined };
+  return (given) => {
+    if (given !== last.given) last = { given, time: instantOf(given, what) };
+    return last.time;
+  };
+}
+
+const startOf = remembering('startsAt');
+const endOf = remembering('endsAt');
+
 function postOf(item: unknown): Post {
   if (!isFields(item)) throw new Fault('type', 'it must be an object');
   if (item.labels === undefined || item.labels === null) throw new Fault('missing', 'labels is required');
   const labels = textsOf(item.labels, 'labels', false);
   const fingerprint = fingerprintOf(labels);
   if (fingerprint === NO_LABELS) throw new Fault('value', 'at least one label pair required');
-  const startsAt = instantOf(item.startsAt, 'startsAt');
-  const endsAt = instantOf(item.endsAt, 'endsAt');
+  const startsAt = startOf(item.startsAt);
+  const endsAt = endOf(item.endsAt);
   if (startsAt !== undefined && endsAt !== undefined && endsAt < startsAt) {
     throw new Fault('value', 'start time must be before end time');
   }

@@ -1,6 +1,4 @@
 import { iso } from '../../contract/duration.ts';
-import { formatMatchers, parseMatchers } from '../../contract/matchers.ts';
-import { PROMETHEUS, type Prometheus, RESOLVE_TIMEOUT } from '../../engine/expiry/message.ts';
 import { NO_CHAIN } from './alerts.ts';
 import { type Asker, route } from './face.ts';
 
@@ -13,32 +11,16 @@ function receiversOf({ view: { config }, integration }: Asker): { name: string }
   return [...new Set([...used, ...(integration ? [] : config.names('chains'))])].map((name) => ({ name }));
 }
 
-const listed = (matchers: string): string[] => parseMatchers(matchers).map((matcher) => formatMatchers([matcher]));
-
-/** The integration as an Alertmanager config, which `amtool config routes` draws. It holds no secret. */
-function configOf(asker: Asker): object {
-  const integration: Prometheus | undefined =
-    asker.integration ?? asker.view.config.list('integrations').find(({ type }) => type === PROMETHEUS);
-  const { chain = NO_CHAIN, routes = [], group_by = ['alertname'], group_wait = '0s' } = integration ?? {};
-  const matching = routes.flatMap(({ match, chain: receiver = NO_CHAIN }) =>
-    match === undefined ? [] : [{ receiver, matchers: listed(match) }],
-  );
-  return {
-    global: { resolve_timeout: integration?.resolve_timeout ?? RESOLVE_TIMEOUT },
-    route: { receiver: chain, group_by, group_wait, routes: matching },
-    receivers: receiversOf(asker),
-  };
-}
-
 export const statusRoutes = [
   route('GET', '/receivers', 'viewer', async (_, asker) => ({ json: receiversOf(asker) })),
   route('GET', '/status', 'viewer', async (_, asker) => {
-    const { stringify } = await import('yaml');
+    // Only now, so that the daemon does not load a YAML library at start.
+    const { configText } = await import('./config-text.ts');
     const build = { branch: 'tocsin', buildDate: '', buildUser: '', goVersion: '' };
     return {
       json: {
         cluster: { peers: [], status: 'disabled' },
-        config: { original: stringify(configOf(asker)) },
+        config: { original: configText(asker, receiversOf(asker)) },
         uptime: iso(performance.timeOrigin),
         versionInfo: { ...build, revision: `tocsin ${asker.engine.parts.version}`, version: SPEAKS },
       },

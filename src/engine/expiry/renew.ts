@@ -38,6 +38,8 @@ function mix(hash: number, text: string): number {
   return Math.imul(mixed ^ 0xffff, 0x01000193);
 }
 
+const within = (at: number, row: ExpiryRow): boolean => at > row.starts_at && at < row.ends_at;
+
 const salts = new WeakMap<Prometheus, number>();
 
 /** So that after a change to grouping or routes, the next repeat of each alert is placed anew. */
@@ -124,7 +126,6 @@ class Renewal {
     let starts_at = posted.startsAt ?? posted.endsAt ?? now;
     let ends_at = posted.endsAt ?? now + this.timeout;
     const firing = Number(ends_at > now);
-    const within = (at: number, row: ExpiryRow): boolean => at > row.starts_at && at < row.ends_at;
     if (old && (within(starts_at, old) || within(ends_at, old))) {
       starts_at = Math.min(starts_at, old.starts_at);
       if (firing && old.end_given) ends_at = Math.max(ends_at, old.ends_at);
