@@ -124,7 +124,8 @@ function OnCall({ subject }: ViewProps): ReactNode {
     timeline: duty && { unavailable: unscheduled, run: () => shell.show('schedules', shift?.schedule) },
   });
 
-  if (!shifts.data || !chains.data) return <Waiting on={{ error: shifts.error ?? chains.error }} />;
+  const waiting = [shifts, chains, people.live].find(({ data }) => !data);
+  if (waiting) return <Waiting on={waiting} />;
   return (
     <>
       {askingChains}

@@ -55,7 +55,7 @@ export function pulseFacts(pulse: Pulse, url: string | null | undefined, width: 
   const cells = Math.max(1, Math.min(history.counts.length, width - 19));
   return facts(
     [
-      ['why', reason && toned('critical', `${pulse.name} ${reason}`)],
+      ['why', reason && toned('critical', `it ${reason}`)],
       ['cadence', cadence],
       ['last seen', when(last_seen_at) ?? muted('never')],
       ['expected', !down_since && when(expected_at)],

@@ -70,7 +70,7 @@ export function Chart(props: ChartProps): ReactNode {
 
   const parts = lanes.map(partsOf);
   const opened = parts.flat().length + 2 * lanes.length - 1 <= room;
-  const spaced = opened || (parts[index]?.length ?? 0) + 2 * lanes.length - 1 < room;
+  const spaced = opened || (parts[index]?.length ?? 0) + 2 * lanes.length - 1 <= room;
   const marked = (strip: Strip, pointed: boolean): Line => {
     const withNow = cross(strip, markerCell(scale, markers.now), muted('┊'));
     return merged(pointed ? cross(withNow, markerCell(scale, markers.cursor), bold('┃', 'accent')) : withNow);

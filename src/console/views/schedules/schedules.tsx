@@ -11,7 +11,7 @@ import { useSize } from '../../widgets/area.tsx';
 import { useCursor, useMovement } from '../../widgets/list.tsx';
 import { choose } from '../../widgets/menu.tsx';
 import { Empty, Waiting, WithDetail } from '../../widgets/panes.tsx';
-import { useColleagues } from '../colleagues.ts';
+import { type Colleagues, useColleagues } from '../colleagues.ts';
 import { useLiveEach, within } from '../live-each.tsx';
 import { widest } from '../row-filter.tsx';
 import { Chart } from './chart.tsx';
@@ -58,11 +58,15 @@ async function chooseZone(shell: Shell, schedules: readonly ScheduleSummary[]): 
   return choose(shell, { title: 'Show times in', choices });
 }
 
-function Timelines({ schedules, subject }: ViewProps & { schedules: ScheduleSummary[] }): ReactNode {
+interface TimelinesProps extends ViewProps {
+  schedules: ScheduleSummary[];
+  people: Colleagues;
+}
+
+function Timelines({ schedules, people, subject }: TimelinesProps): ReactNode {
   const shell = useShell();
   const { width, height } = useSize();
   const now = useNow(MINUTE);
-  const people = useColleagues();
   const list = useCursor(schedules, ({ name }) => name);
   const [zoom, setZoom] = useState<Zoom>('week');
   const [zone, setZone] = useState(ownZone);
@@ -161,8 +165,11 @@ function Timelines({ schedules, subject }: ViewProps & { schedules: ScheduleSumm
 
 function Schedules({ subject }: ViewProps): ReactNode {
   const live = useLive('schedules.list', {}, { on: SCHEDULE_EVENTS, every: 5 * MINUTE });
-  if (!live.data) return <Waiting on={live} />;
-  return live.data.length > 0 ? <Timelines schedules={live.data} subject={subject} /> : <Empty lines={NO_SCHEDULES} />;
+  const people = useColleagues();
+  // Without the people, every bar would be grey for a moment.
+  if (!live.data || !people.live.data) return <Waiting on={{ error: live.error ?? people.live.error }} />;
+  if (live.data.length === 0) return <Empty lines={NO_SCHEDULES} />;
+  return <Timelines schedules={live.data} people={people} subject={subject} />;
 }
 
 export const schedulesView: View = {
