@@ -21,6 +21,8 @@ const login = (): ReturnType<Topic['load']> => import('./commands/login.ts');
 /** Every first word, in the order that help lists them. */
 export const topics: Record<string, Topic> = {
   console: { section: ALERTS, load: () => import('./commands/console.ts') },
+  demo: { section: ALERTS, load: () => import('./commands/demo.ts') },
+  dashboard: { section: ALERTS, load: () => import('./commands/dashboard.ts') },
   status: { section: ALERTS, load: () => import('./commands/status.ts') },
   groups: { section: ALERTS, summary: 'List and show alert groups', load: () => import('./commands/groups.ts') },
   ack: { section: ALERTS, load: actions },

@@ -1,0 +1,13 @@
+import type { Scenario } from '../scenario.ts';
+import { fleet } from './fleet.ts';
+import { outages } from './outages.ts';
+import { pulses } from './pulses.ts';
+import { team } from './team.ts';
+
+// biome-ignore format: one scenario a line
+export const scenarios: readonly Scenario[] = [
+  team,
+  outages,
+  fleet,
+  pulses,
+];

@@ -1,0 +1,70 @@
+import { existsSync } from 'node:fs';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { startDemo } from '../../src/cli/demo-daemon.ts';
+import { DAY } from '../../src/contract/duration.ts';
+import { openConsole } from '../support/terminal.ts';
+
+const errors = [];
+let demo = null;
+
+beforeAll(async () => {
+  demo = await startDemo(new AbortController().signal, (error) => errors.push(error));
+}, 180_000);
+afterAll(() => demo.stop());
+
+test('it opens on real time, with days of history and the troubles of its story and no others', async () => {
+  const { groups } = await demo.client.call('groups.list', { state: 'all', sort: 'oldest' });
+  const open = groups.filter(({ state }) => state !== 'resolved').slice(0, 7);
+  expect(Object.fromEntries(open.map(({ title, state }) => [title, state]))).toEqual({
+    'Schedule database has a gap': 'acknowledged',
+    'Certificate for shop.example.com ends in 20 days': 'silenced',
+    'ReplicationLag (eu-1)': 'acknowledged',
+    'payment.completed is silent': 'acknowledged',
+    // It may have turned critical, and so fired again, a moment ago.
+    'render_invoice is slow': expect.stringMatching(/acknowledged|firing/),
+    'Queue email stalled': 'firing',
+    'DiskFull (eu-1)': 'firing',
+  });
+  expect(Date.now() - Date.parse(groups[0].created_at)).toBeGreaterThan(2 * DAY);
+  const number = groups.find(({ title }) => title === 'DiskFull (eu-1)').number;
+  await demo.client.call('groups.note', { numbers: [number], text: 'on it' });
+  const { timeline, paged } = await demo.client.call('groups.show', { number });
+  expect(paged).toEqual(['ada']);
+  expect(Math.abs(Date.now() - Date.parse(timeline.at(-1).at))).toBeLessThan(30_000);
+});
+
+test('every view has life, and fits the smallest screen and the largest', async () => {
+  const screen = await openConsole(demo.client, { width: 120, height: 36 });
+  await screen.sees('You are on call for primary');
+  const sights = {
+    oncall: [/secondary +schedule +ben/, '● at console'],
+    schedules: ['◆fay', 'needs cover', /░gap░/],
+    fleet: [/stalled +email/, '░ usual'],
+    pulses: [/down +payment.completed/, /late +stock-sync/],
+    integrations: ['prometheus', 'healthchecks'],
+    deliveries: ['ada by ntfy', /✗ old-hook/],
+    people: [/cho +● at console/],
+  };
+  for (const [view, wanted] of Object.entries(sights)) {
+    await screen.press(`:${view}`, 'enter');
+    for (const text of wanted) await screen.sees(text);
+    for (const [width, height] of [
+      [40, 10],
+      [250, 70],
+      [120, 36],
+    ]) {
+      screen.resize(width, height);
+      await screen.until(
+        `${view} at ${width}x${height}`,
+        () => screen.rows().at(-1).includes('? help') && screen.selected(),
+      );
+    }
+  }
+}, 120_000);
+
+test('stopping leaves no home and no listener, and no step failed', async () => {
+  await demo.stop();
+  expect(existsSync(demo.home)).toBe(false);
+  await expect(fetch(`${demo.url}/healthz`)).rejects.toThrow();
+  expect(errors).toEqual([]);
+});
