@@ -41,7 +41,7 @@ test('every view has life, and fits the smallest screen and the largest', async 
     schedules: ['◆fay', 'needs cover', /░gap░/],
     fleet: [/stalled +email/, '░ usual'],
     pulses: [/down +payment.completed/, /late +stock-sync/],
-    integrations: ['prometheus', 'healthchecks'],
+    integrations: ['prometheus', 'nightly-bakup'],
     deliveries: ['ada by ntfy', /✗ old-hook/],
     people: [/cho +● at console/],
   };
@@ -61,6 +61,20 @@ test('every view has life, and fits the smallest screen and the largest', async 
     }
   }
 }, 120_000);
+
+test('every glyph that the views draw has a stand-in in ASCII', async () => {
+  const screen = await openConsole(demo.client, { width: 150, height: 40, settings: { ascii: true } });
+  for (const [keys, sight] of [
+    ['2', 'override'],
+    ['3', '*fay=='],
+    ['4', '. usual'],
+    ['5', 'x down'],
+  ]) {
+    await screen.press(keys);
+    await screen.sees(sight);
+    expect(screen.text().replace('? help', '')).toMatch(/^[ ->@-~\n]*$/);
+  }
+});
 
 test('stopping leaves no home and no listener, and no step failed', async () => {
   await demo.stop();

@@ -12,6 +12,7 @@ export async function sendTestMessage(
     'user' in to ? 'It goes out on each of their channels, calls included.' : 'It goes out as a page would.',
   ];
   if (!(await confirm(shell, { title: `Send ${name} a test message?`, lines, verb: 'send' }))) return undefined;
+  shell.say(`Sending to ${name}…`);
   const trials = await shell.client.call('notify.test', to);
   const results = trials.map(
     ({ channel, destination, result, detail }) => `${channel ?? destination} ${result}${detail ? ` (${detail})` : ''}`,

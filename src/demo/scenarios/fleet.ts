@@ -84,7 +84,8 @@ export function fleet({ start, random, post }: World): Plot {
     const slow = name === 'render_invoice' && during(SLOW, time);
     const failed = random() < (name === 'sync_crm' && during(FAILING, time) ? 0.7 : slow ? 0.05 : 0.015);
     const [type, message] = error;
-    const stack_trace = `Traceback (most recent call last):\n  File "app/tasks.py", line 41, in ${name}\n${type}: ${message}`;
+    const frame = `  File "app/tasks.py", line 41, in ${name}`;
+    const stack_trace = ['Traceback (most recent call last):', frame, `${type}: ${message}`].join('\n');
     const drift = 1 + 0.2 * Math.sin(time / (37 * MINUTE) + ms);
     return {
       framework: 'dramatiq',

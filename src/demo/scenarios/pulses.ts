@@ -1,5 +1,6 @@
 // A shop's events and its cron jobs. Payments have stopped while orders go on, and one check is late.
 import { DAY, HOUR, MINUTE } from '../../contract/duration.ts';
+import { messageOf } from '../../contract/errors.ts';
 import { type Beat, every, type Plot, trade, type World } from '../scenario.ts';
 
 interface Stream {
@@ -51,6 +52,8 @@ export function pulses({ start, random, post }: World): Plot {
         { name: 'cron', type: 'healthchecks', key: 'demo-cron', checks: CHECKS, chain: 'storage' },
       ],
     },
+    // A misspelt check, whose refusal shows under integrations.
+    cues: [{ at: -90 * MINUTE, run: () => ping('nightly-bakup', '').catch(messageOf) }],
     async beat(beat) {
       const minute = (beat.to - start) / MINUTE;
       const due = (period: number, after = 0): boolean =>

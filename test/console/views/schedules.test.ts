@@ -6,7 +6,8 @@ import { bars } from '../../../src/console/views/schedules/bars.ts';
 import { frameAround, stepped } from '../../../src/console/views/schedules/frame.ts';
 import { holds, stretchesOf } from '../../../src/console/views/schedules/stretches.ts';
 import { iso, MINUTE } from '../../../src/contract/duration.ts';
-import { onRota, viewing } from './rota.ts';
+import { startTocsin } from '../../support/tocsin.ts';
+import { onRota, rota, viewing } from './rota.ts';
 
 test('the timeline has named bars, layers, gaps and now, by day, week and month, in any zone', async () => {
   const { screen } = await onRota('schedules', 'ada');
@@ -73,6 +74,18 @@ test('one person asks for cover from the cursor, and another takes it', async ()
     { taker: 'cho', start: '2026-01-07T09:00:00.000Z', end: '2026-01-08T09:00:00.000Z' },
   ]);
   await t.pages();
+});
+
+test('a list of schedules longer than the screen scrolls, with the selected one and its layers in sight', async () => {
+  const names = Array.from({ length: 40 }, (_, at) => `team-${String(at).padStart(2, '0')}`);
+  const layers = [{ name: 'pair', rotate: [['ada', 'ben']] }];
+  const t = await startTocsin({ users: rota.users, schedules: names.map((name) => ({ name, layers })) });
+  const screen = await viewing(t, 'schedules', 'ada', { width: 60, height: 12 });
+  await screen.selects(/team-00 +▏ada\+ben/);
+  await screen.press('G');
+  await screen.sees(/▸ team-39 +▏ada\+ben.*\n +pair +ada\+ben─/);
+  await screen.press(':rota team-07', 'enter');
+  await screen.selects(/team-07 +▏ada\+ben/);
 });
 
 const span = fc.tuple(

@@ -17,7 +17,7 @@ type Point = Chart['points'][number];
 
 const AXIS = 10;
 
-/** One point for each cell. Where several share one, the furthest from what was expected stands, so no spike is lost. */
+/** One point for each cell. Of several, the furthest from what was expected stands, so no spike is lost. */
 function resampled({ points, step_ms }: Chart, cells: number): (Point | undefined)[] {
   const [start = 0, last = 0] = [points[0], points.at(-1)].map((point) => Date.parse(point?.at ?? ''));
   const place = (time: number): number => Math.floor(((time - start) / (last + step_ms - start)) * cells);

@@ -19,11 +19,15 @@ export const cellOf = (scale: Scale, time: number): number => Math.round(placeOf
 /** Which stretch each cell shows. A gap or an override too short for a cell still gets one. */
 function owners(stretches: readonly Stretch[], scale: Scale, final: boolean): (Stretch | undefined)[] {
   const cells = Array<Stretch | undefined>(scale.cells).fill(undefined);
-  const rank = ({ users, kind }: Stretch): number => (users.length === 0 ? (final ? 2 : -1) : Number(kind !== 'shift'));
+  const rank = ({ users, kind }: Stretch): number => {
+    if (users.length === 0) return final ? 2 : -1;
+    return Number(kind !== 'shift');
+  };
   for (const stretch of stretches.toSorted((a, b) => rank(a) - rank(b))) {
     if (stretch.end <= scale.start || stretch.start >= scale.end) continue;
     const [from, to] = [Math.max(0, cellOf(scale, stretch.start)), cellOf(scale, stretch.end)];
-    if (rank(stretch) > 0 || !final) cells.fill(stretch, Math.min(from, scale.cells - 1), Math.max(to, from + 1));
+    if (rank(stretch) > 0 || (!final && stretch.users.length > 0))
+      cells.fill(stretch, Math.min(from, scale.cells - 1), Math.max(to, from + 1));
     else cells.fill(stretch, from, to);
   }
   return cells;

@@ -42,8 +42,10 @@ export function CursorPane({ schedule, pinned, now, zone, stretches, covers, peo
   const left = (width: number): Line[] => {
     if (!shift) return [live.error && toned('critical', live.error)];
     const { users, since, until, reasons } = shift;
-    const edge = (time: string | null): string =>
-      time ? zoned(time, zone).toFormat(Math.abs(Date.parse(time) - at) < 6 * DAY ? 'ccc HH:mm' : 'd LLL HH:mm') : '…';
+    const edge = (time: string | null): string => {
+      if (!time) return '…';
+      return zoned(time, zone).toFormat(Math.abs(Date.parse(time) - at) < 6 * DAY ? 'ccc HH:mm' : 'd LLL HH:mm');
+    };
     return facts(
       [
         ['on call', users.length > 0 ? people.named(users) : bold('nobody', 'critical')],
