@@ -3,6 +3,7 @@ import { credential, type Endpoint } from '../contract/http.ts';
 import { integrationWithKey } from '../engine/alerts/integrations.ts';
 import type { Caller, Engine } from '../engine/kernel.ts';
 import { createProject, listIncidents, setProjectSlack } from '../engine/pulses/projects.ts';
+import { sightOf } from '../engine/teams/sight.ts';
 import { heronRefusal } from './heron.ts';
 import { fieldsOf, textOf } from './payload.ts';
 
@@ -20,9 +21,9 @@ function incidents(path: string, active: boolean): HeronEndpoint {
       const integration = integrationWithKey(view.config, inQuery ?? credential(request) ?? '');
       if (integration?.type !== 'heron') {
         if (inQuery || integration) throw new Refusal('forbidden', 'No integration of type heron has this key.');
-        await caller();
       }
-      const found = await listIncidents(view, integration?.name, active);
+      const hidden = integration ? [] : sightOf(view.config, await caller()).hiddenIntegrations;
+      const found = await listIncidents(view, integration?.name, active, hidden);
       // Heron's manual has the key in the query and a bare list; its server has a token and an object.
       return { json: inQuery ? found : { incidents: found } };
     },

@@ -8,15 +8,15 @@ import { groupLabelsOf, PROMETHEUS, type Prometheus, RESOLVE_TIMEOUT } from '../
 import { post } from '../../engine/expiry/renew.ts';
 import { type OpenAlert, openAlerts } from '../../engine/silences/open-alerts.ts';
 import { Fault, readPosts } from '../../inbound/prometheus-posts.ts';
-import { type Asker, bodyOf, filterOf, route } from './face.ts';
+import { type Asker, bodyOf, filterOf, integrationsOf, route } from './face.ts';
 
 /** A chain is what Alertmanager calls a receiver. */
 export const NO_CHAIN = 'none';
 
 /** A user's token names no integration, so it posts to the one it asks for, or to the first. */
-function targetOf({ query }: HttpRequest, { integration, view }: Asker): string {
-  if (integration) return integration.name;
-  const names = view.config.list('integrations').flatMap(({ name, type }) => (type === PROMETHEUS ? [name] : []));
+function targetOf({ query }: HttpRequest, asker: Asker): string {
+  if (asker.integration) return asker.integration.name;
+  const names = integrationsOf(asker).flatMap(({ name, type }) => (type === PROMETHEUS ? [name] : []));
   const name = names.find((each) => query.integration === undefined || each === query.integration);
   if (name) return name;
   const fix = names.length > 0 ? `choose from ${names.join(', ')}` : 'add one with `tocsin apply`';
@@ -45,12 +45,17 @@ function flag({ query }: HttpRequest, name: string): boolean {
   throw new Fault('type', `${name} must be true or false`);
 }
 
-async function wanted(request: HttpRequest, { view, integration }: Asker): Promise<OpenAlert[]> {
+async function wanted(request: HttpRequest, { view, integration, sight }: Asker): Promise<OpenAlert[]> {
   const [active, silenced, inhibited] = ['active', 'silenced', 'inhibited'].map((name) => flag(request, name));
   const receiver = [request.query.receiver ?? []].flat().at(-1);
   const receives = compileMatchers(receiver ? [{ name: 'chain', operator: '=~', value: receiver }] : []);
   const alerts = await openAlerts(view, compileMatchers(filterOf(request)), integration?.name);
-  return alerts.filter(({ chain, silences, inhibitor }) => {
+  const hidden = await sight?.hiddenGroups(
+    view,
+    alerts.map(({ group }) => group),
+  );
+  return alerts.filter(({ group, chain, silences, inhibitor }) => {
+    if (hidden?.has(group)) return false;
     if (silences.length > 0 ? !silenced : !inhibitor && !active) return false;
     return (inhibited || !inhibitor) && receives({ chain: chain ?? NO_CHAIN });
   });

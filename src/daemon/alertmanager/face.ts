@@ -1,4 +1,5 @@
 // Who is asking, and how Alertmanager's clients expect to be refused.
+
 import { Refusal, refusals } from '../../contract/errors.ts';
 import { credential, type HttpReply, type HttpRequest } from '../../contract/http.ts';
 import { type Matcher, parseMatchers } from '../../contract/matchers.ts';
@@ -7,6 +8,7 @@ import { integrationWithKey } from '../../engine/alerts/integrations.ts';
 import { PROMETHEUS, type Prometheus } from '../../engine/expiry/message.ts';
 import { admitIntegration } from '../../engine/intake/rates.ts';
 import type { Engine, View } from '../../engine/kernel.ts';
+import { type Sight, sightOf } from '../../engine/teams/sight.ts';
 import { Fault } from '../../inbound/prometheus-posts.ts';
 import type { Context, DaemonEndpoint } from '../endpoint.ts';
 
@@ -17,6 +19,8 @@ export interface Asker {
   actor: string;
   /** Set for a sender's key, which reaches only that integration. A user's token reaches all. */
   integration: Prometheus | undefined;
+  /** Set for a user's token, which does not reach into restricted teams. */
+  sight?: Sight;
 }
 
 async function identify(request: HttpRequest, { engine, caller }: Context, role: Role): Promise<Asker> {
@@ -36,7 +40,13 @@ async function identify(request: HttpRequest, { engine, caller }: Context, role:
     const wanted = `the key of a ${PROMETHEUS} integration or a user's token, as a bearer token or a basic password`;
     throw new Refusal('unauthorized', `This needs ${wanted}.`);
   });
-  return { engine, view, actor: user.name, integration: undefined };
+  return { engine, view, actor: user.name, integration: undefined, sight: sightOf(view.config, user) };
+}
+
+/** The integrations that the asker may know of. */
+export function integrationsOf({ view, integration, sight }: Asker): Prometheus[] {
+  if (integration) return [integration];
+  return view.config.list('integrations').filter(({ name }) => !sight?.hides('integrations', name));
 }
 
 export function refuse(refusal: Refusal): HttpReply {

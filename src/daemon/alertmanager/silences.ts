@@ -2,7 +2,7 @@ import { iso, SECOND } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
 import type { Matcher } from '../../contract/matchers.ts';
 import { shorten } from '../../contract/text.ts';
-import { integrationId } from '../../engine/alerts/integration-ids.ts';
+import { integrationId, integrationWithId } from '../../engine/alerts/integration-ids.ts';
 import type { Change, View } from '../../engine/kernel.ts';
 import { allSilences } from '../../engine/silences/listing.ts';
 import { createSilence, expireSilence, silenceNamed, updateSilence } from '../../engine/silences/silences.ts';
@@ -39,7 +39,10 @@ function scopeOf({ view, integration }: Asker): string | null {
   return integration ? (integrationId(view.config, integration.name) ?? '') : null;
 }
 
-const reaches = (asker: Asker, row: SilenceRow): boolean => !asker.integration || row.integration_id === scopeOf(asker);
+function reaches(asker: Asker, { integration_id }: SilenceRow): boolean {
+  if (asker.integration) return integration_id === scopeOf(asker);
+  return !asker.sight?.hides('integrations', integrationWithId(asker.view.config, integration_id ?? '')?.name);
+}
 
 /** By its whole id. One that a key may not reach is as unknown as one that never was. */
 async function named(view: View, asker: Asker, id: string): Promise<SilenceRow> {
@@ -106,6 +109,7 @@ function editsInPlace(old: SilenceRow, { matchers, terms }: Posted, now: number)
 async function save(change: Change, asker: Asker, posted: Posted): Promise<SilenceRow> {
   const { id, matchers, terms } = posted;
   const old = id ? await named(change, asker, id) : undefined;
+  asker.sight?.checkSilence(old?.integration_id);
   if (old?.windows) throw new Refusal('invalid', 'This silence recurs; change it with `tocsin silences`.');
   if (old && editsInPlace(old, posted, change.now)) {
     return updateSilence(change, old, old.starts_at <= change.now ? { ...terms, starts_at: old.starts_at } : terms);

@@ -47,13 +47,19 @@ export async function setProjectSlack(change: Change, project: string, url: stri
 }
 
 /** Newest first. With no `integration`, those of every project. */
-export async function listIncidents(view: View, integration: string | undefined, active: boolean): Promise<object[]> {
+export async function listIncidents(
+  view: View,
+  integration: string | undefined,
+  active: boolean,
+  hidden: readonly string[],
+): Promise<object[]> {
   let query = view.db
     .selectFrom('pulse_outages')
     .innerJoin('pulses', 'pulses.id', 'pulse_id')
     .select(['pulse_outages.id', 'name', 'service', 'environment', 'started_at', 'resolved_at'])
     .where('kind', '=', 'event');
   if (integration !== undefined) query = query.where('integration_id', '=', integrationId(view.config, integration));
+  for (const name of hidden) query = query.where('integration_id', '!=', integrationId(view.config, name));
   if (active) query = query.where('resolved_at', 'is', null);
   const rows = await query.orderBy('pulse_outages.id', 'desc').limit(MOST_INCIDENTS).execute();
   return rows.map(({ id, name, service, environment, started_at, resolved_at }) => ({

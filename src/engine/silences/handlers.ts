@@ -1,9 +1,10 @@
 import { Refusal } from '../../contract/errors.ts';
 import { parseMatchers } from '../../contract/matchers.ts';
 import type { Silence } from '../../contract/silences.ts';
-import { neededIntegrationId } from '../alerts/integration-ids.ts';
-import type { Change, Handlers } from '../kernel.ts';
+import { integrationWithId, neededIntegrationId } from '../alerts/integration-ids.ts';
+import type { Caller, Change, Handlers } from '../kernel.ts';
 import { askedEnd, askedInstant } from '../schedules/ranges.ts';
+import { sightOf } from '../teams/sight.ts';
 import { allSilences, presentSilences, reachOf } from './listing.ts';
 import { checkMatchers, createSilence, expireSilence, silenceNamed, updateSilence } from './silences.ts';
 import type { SilenceRow } from './tables.ts';
@@ -17,6 +18,13 @@ async function presented(change: Change, row: SilenceRow): Promise<Silence> {
   return (await presentSilences(change, [row]))[0] as Silence;
 }
 
+async function silenceInSight(change: Change, caller: Caller, id: string): Promise<SilenceRow> {
+  const row = await silenceNamed(change, id);
+  const integration = integrationWithId(change.config, row.integration_id ?? '');
+  if (!sightOf(change.config, caller).hides('integrations', integration?.name)) return row;
+  throw new Refusal('not_found', `There is no silence "${id}".`);
+}
+
 export const silenceHandlers: Handlers = {
   async 'silences.list'({ all }, { engine }) {
     const view = await engine.view();
@@ -26,15 +34,17 @@ export const silenceHandlers: Handlers = {
       wanted.map(({ row }) => row),
     );
   },
-  async 'silences.preview'({ match, integration }, { engine }) {
+  async 'silences.preview'({ match, integration }, { engine, caller }) {
     const [view, matchers] = [await engine.view(), parseMatchers(match)];
     checkMatchers(matchers);
-    return reachOf(view, matchers, integration && view.config.need('integrations', integration).name);
+    const name = integration && view.config.need('integrations', integration).name;
+    return reachOf(view, matchers, sightOf(view.config, caller), name);
   },
   'silences.create': (asked, call) =>
     call.change(async (change) => {
       const { now, config } = change;
       const { match, integration, from = 'now', windows, comment } = asked;
+      sightOf(config, call.caller).checkSilence(integration);
       const timezone = zoneFor(change, asked.timezone);
       const starts_at = askedInstant(from, timezone, now);
       const ends_at = askedEnd(asked, starts_at, timezone, now) ?? null;
@@ -54,7 +64,8 @@ export const silenceHandlers: Handlers = {
     }),
   'silences.update': (asked, call) =>
     call.change(async (change) => {
-      const stored = await silenceNamed(change, asked.id);
+      const stored = await silenceInSight(change, call.caller, asked.id);
+      sightOf(change.config, call.caller).checkSilence(stored.integration_id);
       const zone = zoneFor(change, asked.timezone);
       const ends_at = askedEnd(asked, Math.max(change.now, stored.starts_at), zone, change.now) ?? stored.ends_at;
       return presented(
@@ -65,7 +76,7 @@ export const silenceHandlers: Handlers = {
   'silences.expire': ({ ids }, call) =>
     call.change(async (change) => {
       const rows: SilenceRow[] = [];
-      for (const id of ids) rows.push(await expireSilence(change, await silenceNamed(change, id)));
+      for (const id of ids) rows.push(await expireSilence(change, await silenceInSight(change, call.caller, id)));
       await change.settle();
       return presentSilences(change, rows);
     }),

@@ -5,6 +5,7 @@ import type { Mute } from '../../contract/mutes.ts';
 import type { Reach, Silence } from '../../contract/silences.ts';
 import { firingCount } from '../alerts/tables.ts';
 import type { View } from '../kernel.ts';
+import type { Sight } from '../teams/sight.ts';
 import { termsOf } from './silences.ts';
 import { type Stretch, stretchOf } from './standing.ts';
 import { firingAlerts, inSteps, openGroupNumbers, subjectOf } from './subjects.ts';
@@ -49,7 +50,12 @@ export async function presentSilences(view: View, rows: readonly SilenceRow[]): 
 }
 
 /** What these matchers would silence now. */
-export async function reachOf(view: View, matchers: readonly Matcher[], integration?: string): Promise<Reach> {
+export async function reachOf(
+  view: View,
+  matchers: readonly Matcher[],
+  sight: Sight,
+  integration?: string,
+): Promise<Reach> {
   const holds = compileMatchers(matchers);
   const reach: Reach = { alerts: 0, groups: 0, partly: 0, sample: [] };
   for (const numbers of inSteps((await openGroupNumbers(view, integration)).reverse())) {
@@ -61,6 +67,7 @@ export async function reachOf(view: View, matchers: readonly Matcher[], integrat
     const groups = view.db
       .selectFrom('groups')
       .selectAll()
+      .where(sight.groups)
       .where('number', 'in', [...matched.keys()]);
     for (const group of await groups.orderBy('number', 'desc').execute()) {
       const { number, title, state } = group;

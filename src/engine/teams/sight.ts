@@ -1,5 +1,7 @@
 // What a restricted team owns is seen by its members and by admins. To everyone else it does not exist.
+
 import { type RawBuilder, sql } from 'kysely';
+import { Refusal } from '../../contract/errors.ts';
 import type { GroupCounts } from '../../contract/groups.ts';
 import { urgency } from '../../contract/words.ts';
 import { groupCounts } from '../alerts/present.ts';
@@ -43,14 +45,26 @@ export class Sight {
     return this.hidesTeam((this.config.resource(kind, name)?.value as { team?: string } | undefined)?.team);
   }
 
+  get hiddenIntegrations(): string[] {
+    return this.whole ? [] : this.config.names('integrations').filter((name) => this.hides('integrations', name));
+  }
+
+  /** A silence for every integration would keep a restricted team from being paged. */
+  checkSilence(integration: string | null | undefined): void {
+    if (integration || this.hiddenIntegrations.length === 0) return;
+    throw new Refusal(
+      'forbidden',
+      'Some integrations are restricted to a team that you are not in; silence one by name.',
+    );
+  }
+
   /** A condition on `groups`. Whoever was paged for a group sees it, or they could not answer the page. */
   get groups(): RawBuilder<boolean> {
     if (this.whole) return sql<boolean>`1 = 1`;
-    const integrations = this.config.names('integrations').filter((name) => this.hides('integrations', name));
     const name = JSON.stringify(this.caller.name);
     return sql<boolean>`(replace(groups.paged, ${name}, '') <> groups.paged
       or ((groups.team is null or groups.team not in (${sql.join(this.teams)}))
-        and groups.integration not in (${sql.join(['', ...integrations])})))`;
+        and groups.integration not in (${sql.join(['', ...this.hiddenIntegrations])})))`;
   }
 
   /** Those of these groups that exist and are hidden. */

@@ -1,0 +1,111 @@
+import { expect, test } from 'vitest';
+import { operations } from '../../../src/contract/operations.ts';
+import { ownerOf } from '../../../src/outbound/acting.ts';
+import { scripts } from '../../support/tocsin.ts';
+import { startOnCall } from './api.ts';
+
+/** Group 1 is open to all, and group 2 is the vault team's. Ben, an editor, is not in that team; cho is. */
+async function start() {
+  const team = 'vault';
+  const layers = [{ rotate: ['cho'] }];
+  const all = await startOnCall({
+    teams: [{ name: team, members: ['cho'], restricted: true }],
+    schedules: [{ name: 'secret-rota', team, layers }],
+    chains: [{ name: 'secret-chain', team, steps: [{ notify: { schedule: 'secret-rota' } }] }],
+    webhooks: [{ name: 'secret-hook', team, trigger: 'escalation', url: 'http://127.0.0.1:9/' }],
+    integrations: [
+      scripts,
+      { name: 'secret-source', type: 'formatted_webhook', key: 'k', team, chain: 'secret-chain' },
+      { name: 'secret-cron', type: 'healthchecks', team, checks: [{ name: 'secret-check', every: '1d' }] },
+    ],
+  });
+  const { t } = all;
+  await t.fire('open');
+  await t.call('pulses.ping', { name: 'secret-check' });
+  await t.post('/integrations/v1/formatted_webhook/k/', { alert_uid: 'x', title: 'secret-title' });
+  await t.expectPages('cho console #2');
+  await t.call('groups.note', { numbers: [2], text: 'secret-note' }, 'cho');
+  await t.call('overrides.create', { schedule: 'secret-rota', users: ['cho'], for: '1h' });
+  await t.call('silences.create', { match: 'a="secret-value"', integration: 'secret-source', for: '1h' });
+  return all;
+}
+
+test('no listing on any face names what a restricted team owns', async () => {
+  const { t, as } = await start();
+  const native = Object.entries(operations).filter(([, { reads, input }]) => reads && input.safeParse({}).success);
+  const paths = [
+    ...native.map(([name]) => `tocsin/v1/${name.replace('.', '/')}`),
+    'tocsin/v1/silences/preview?match=severity="warning"',
+    ...['integrations', 'escalation_chains', 'schedules', 'webhooks', 'alert_groups', 'alerts', 'resolution_notes'].map(
+      (path) => `v1/${path}`,
+    ),
+    ...['alerts', 'alerts/groups', 'silences', 'receivers', 'status'].map((path) => `v2/${path}`),
+  ];
+  const naming = async (user) => {
+    const found = [];
+    for (const path of paths) {
+      const { text } = await t.request('GET', `/api/${path}`, undefined, { authorization: as[user].token });
+      if (text.includes('secret-')) found.push(path);
+    }
+    return found;
+  };
+  expect(await naming('ben')).toEqual([]);
+  expect((await naming('cho')).length).toBeGreaterThan(20);
+  for (const path of ['escalation_policies', 'on_call_shifts']) expect(await as.ben.list(path)).toEqual([]);
+  expect(await t.call('groups.count', {}, 'ben')).toMatchObject({ firing: 1 });
+});
+
+test('an outsider changes none of it, until they are paged for a group', async () => {
+  const { t, api, as, ids } = await start();
+  const [{ id: silence }] = await t.call('silences.list');
+  const attempts = [
+    ['groups.acknowledge', { numbers: [1, 2] }],
+    ['groups.attach', { numbers: [1], to: 2 }],
+    ['groups.erase', { number: 2 }],
+    ['overrides.create', { schedule: 'secret-rota', for: '1h' }],
+    ['overrides.delete', { id: 1 }],
+    ['integrations.ping', { name: 'secret-source' }],
+    ['maintenance.start', { integration: 'secret-source', for: '1h' }],
+    ['pulses.pause', { name: 'secret-check' }],
+    ['pages.send', { chain: 'secret-chain', title: 'x' }],
+    ['silences.expire', { ids: [silence] }],
+  ];
+  const before = t.engine.store.counters.event;
+  for (const [name, input] of attempts) await expect(t.call(name, input, 'ben'), name).rejects.toThrow('There is no');
+  await expect(t.call('silences.create', { match: 'a="b"', for: '1h' }, 'ben')).rejects.toThrow('restricted');
+  const everywhere = { matchers: [{ name: 'a', value: 'b', isRegex: false }], createdBy: 'x', comment: 'x' };
+  const times = { startsAt: '2026-01-05T10:00:00Z', endsAt: '2026-01-05T11:00:00Z' };
+  expect((await t.post('/api/v2/silences', { ...everywhere, ...times }, { authorization: as.ben.token })).status).toBe(
+    403,
+  );
+  const [group] = await api.list('alert_groups');
+  expect((await as.ben.send('POST', `alert_groups/${group.id}/resolve`)).status).toBe(404);
+  expect((await as.ben.send('DELETE', `schedules/${ids['secret-rota']}`)).status).toBe(404);
+  expect((await as.ben.send('POST', 'schedules', { name: 'mine', team_id: ids.vault })).status).toBe(400);
+  const byPhone = await ownerOf(t.engine, { contact: 'phone', id: '+15555550102' });
+  await expect(t.engine.call('groups.acknowledge', { numbers: [2] }, byPhone)).rejects.toThrow('no alert group #2');
+  expect(t.engine.store.counters.event).toBe(before);
+
+  await t.call('groups.add_responders', { number: 2, to: [{ kind: 'user', name: 'ben' }] }, 'cho');
+  await t.expectPages('ben console #2');
+  expect(await t.engine.call('groups.acknowledge', { numbers: [2] }, byPhone)).toMatchObject([{ changed: true }]);
+});
+
+test('the stream leaves it out too', async () => {
+  const { t, as } = await start();
+  const firstFrame = async (user) => {
+    const response = await fetch(`${t.url}/api/tocsin/v1/stream?after=0`, {
+      headers: { authorization: as[user].token },
+    });
+    let text = '';
+    for await (const chunk of response.body) {
+      text += Buffer.from(chunk);
+      if (text.includes('\n\n')) break;
+    }
+    return JSON.parse(/^data: (.*)$/m.exec(text)[1]);
+  };
+  const frame = await firstFrame('ben');
+  expect(JSON.stringify(frame).match(/.{0,200}secret-.{0,100}/)).toBeNull();
+  expect(frame).toMatchObject({ counts: { firing: 1 }, groups: [{ number: 1 }] });
+  expect((await firstFrame('cho')).groups).toHaveLength(2);
+});
