@@ -18,6 +18,11 @@ export const TRIGGERS = [
 ] as const;
 export type Trigger = (typeof TRIGGERS)[number];
 
+/** True of the triggers that wait for a chain step or a personal rule to name the webhook. */
+export function isPaging(trigger: Trigger): boolean {
+  return trigger === 'escalation' || trigger === 'personal notification';
+}
+
 export const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'] as const;
 
 export const webhookConfig = z.strictObject({
@@ -80,6 +85,7 @@ export const webhookOperations = {
 };
 
 const webhook = z.string();
+const paging = z.boolean().describe('A chain or a personal rule asked for it');
 
 export const webhookEvents = {
   asked: eventType(
@@ -89,17 +95,17 @@ export const webhookEvents = {
   ),
   answered: eventType(
     'webhook.answered',
-    { webhook, status: z.number() },
+    { webhook, paging, status: z.number() },
     ({ webhook, status }) => `webhook ${webhook} answered ${status}${status < 300 ? ' ✓' : ''}`,
   ),
   skipped: eventType(
     'webhook.skipped',
-    { webhook, why: z.string() },
+    { webhook, paging, why: z.string() },
     ({ webhook, why }) => `did not call webhook ${webhook}: ${why}`,
   ),
   failed: eventType(
     'webhook.failed',
-    { webhook, error: z.string() },
+    { webhook, paging, error: z.string() },
     ({ webhook, error }) => `FAILED to call webhook ${webhook}: ${error}`,
   ),
 };

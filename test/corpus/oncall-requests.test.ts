@@ -9,7 +9,9 @@ const page = (name) => readFileSync(shared(`sources/grafana-${name}.txt`), 'utf8
 
 /** With the answer that the page shows after it, if any. */
 function requestsIn(text) {
-  const commands = text.matchAll(/^curl (?:\\\n|"[^"]*"|'[^']*'|[\w -])+?(?=$|The above|The response|HTTP request)/gm);
+  const commands = text.matchAll(
+    /^curl (?:\\\n|"[^"]*"|'[^']*'|[^\n])+?(?=(?<!\\)$|The above|The response|HTTP request)/gm,
+  );
   return [...commands].map(({ 0: command, index }) => {
     const words = [...command.matchAll(/"([^"]*)"|'([^']*)'|[^\s\\]+/g)].map(([word, a, b]) => a ?? b ?? word);
     const after = (...flags) => words.filter((_, place) => flags.includes(words[place - 1]));
@@ -70,7 +72,10 @@ test("the page's Terraform shift puts its people on call in turn", async () => {
     [...block.matchAll(/(\w+) += (.*)/g)].map(([, key, value]) => [key, JSON.parse(worked(value))]),
   );
   const users = shift.rolling_users.flat();
-  const { t, api } = await startOnCall({ users: [{ name: 'ada', role: 'admin' }, ...users.map((name) => ({ name }))] });
+  const { t, api } = await startOnCall({
+    teams: [],
+    users: [{ name: 'ada', role: 'admin' }, ...users.map((name) => ({ name }))],
+  });
   const { id } = await api.create('on_call_shifts/', shift);
   await api.create('schedules/', { name: 'Platform On-Call', type: 'calendar', shifts: [id] });
   const { shifts } = await t.call('schedules.shifts', { schedule: 'Platform On-Call', from: '2024-01-01', for: '3w' });

@@ -1,14 +1,16 @@
 import { iso } from '../../contract/duration.ts';
 import { NO_CHAIN } from './alerts.ts';
-import { type Asker, route } from './face.ts';
+import { type Asker, integrationsOf, route } from './face.ts';
 
 /** The release whose API this is. amtool warns unless its own major and minor are the same. */
 const SPEAKS = '0.25.0';
 
-function receiversOf({ view: { config }, integration }: Asker): { name: string }[] {
-  const integrations = integration ? [integration] : config.list('integrations');
+function receiversOf(asker: Asker): { name: string }[] {
+  const { view, integration, sight } = asker;
+  const integrations = integrationsOf(asker);
+  const chains = view.config.names('chains').filter((name) => !sight?.hides('chains', name));
   const used = integrations.flatMap((each) => [each, ...(each.routes ?? [])].map(({ chain }) => chain ?? NO_CHAIN));
-  return [...new Set([...used, ...(integration ? [] : config.names('chains'))])].map((name) => ({ name }));
+  return [...new Set([...used, ...(integration ? [] : chains)])].map((name) => ({ name }));
 }
 
 export const statusRoutes = [

@@ -31,7 +31,7 @@ export const chainKind: ConfigKind<Chain> = {
   kind: 'chains',
   schema: chainConfig,
   check({ name, steps }, { refuse, warn }) {
-    if (!steps.some((each) => 'notify' in each || 'send' in each || 'resolve' in each)) {
+    if (!steps.some((each) => ['notify', 'send', 'webhook', 'resolve'].some((key) => key in each))) {
       warn(['steps'], `chain "${name}" has no notify or send step, so it reaches nobody`);
     }
     for (const [index, each] of steps.entries()) {

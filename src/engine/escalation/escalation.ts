@@ -1,5 +1,6 @@
 import { isoOrNull, MINUTE, millis, SECOND } from '../../contract/duration.ts';
 import { escalationEvents, type Selection } from '../../contract/escalation-events.ts';
+import { webhookEvents } from '../../contract/webhooks.ts';
 import type { Recipient } from '../delivery/service.ts';
 import { lastResortFor } from './last-resort.ts';
 import type { Calling, Fallback, Progress, Step } from './progress.ts';
@@ -32,7 +33,11 @@ export class Escalation implements Stepping {
     readonly progress: Progress,
     readonly stage: Stage,
   ) {
-    this.ringer = new Ringer(stage, (destination, to, request) => this.deliver(destination, to, request));
+    this.ringer = new Ringer(
+      stage,
+      (destination, to, request) => this.deliver(destination, to, request),
+      (webhook, user) => this.callWebhook(webhook, { user }),
+    );
   }
 
   /** Does all that is due. With `watched`, a step that is waiting for that is asked again. */
@@ -77,6 +82,27 @@ export class Escalation implements Stepping {
     this.hurried = false;
     if (!fallback || fallbacks.some(({ from, to }) => from === destination && to === fallback.to)) return;
     fallbacks.push({ from: destination, ...fallback, at: this.stage.now + millis(fallback.after), delivery });
+  }
+
+  callWebhook(webhook: string, by: { step: number } | { user: string }): void {
+    const { sent } = this.progress;
+    sent.waiting++;
+    sent.webhooks = (sent.webhooks ?? 0) + 1;
+    this.hurried = false;
+    this.stage.say(webhookEvents.asked, { webhook, ...by });
+  }
+
+  /** A webhook that takes a call counts as a message delivered. Says whether this run was waiting to hear. */
+  hearWebhook(arrived: boolean): boolean {
+    const { progress } = this;
+    const { sent } = progress;
+    if (!sent.webhooks) return false;
+    sent.webhooks--;
+    sent.waiting--;
+    sent.arrived ||= arrived;
+    if (arrived && progress.phase === 'unreached') progress.phase = 'ended';
+    this.conclude();
+    return true;
   }
 
   /** Takes in what became of a page, and says whether that changed anything. */

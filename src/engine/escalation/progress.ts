@@ -58,7 +58,7 @@ export interface Progress {
   callings: Calling[];
   fallbacks: Fallback[];
   /** The messages of this run: the first one's id, and how many have no outcome yet. */
-  sent: { first: number | null; waiting: number; arrived: boolean; troubled: boolean };
+  sent: { first: number | null; waiting: number; arrived: boolean; troubled: boolean; webhooks?: number };
   lastResort?: { to: string; delivery: number; arrived: boolean };
   /** Kept only for a chain that counts alerts: how many it has seen, and when the newest came. */
   arrivals?: { seen: number; newest: [at: number, count: number][] };

@@ -3,6 +3,7 @@ import { iso } from '../../contract/duration.ts';
 import type { Prospect } from '../../contract/escalation.ts';
 import { escalationEvents, type Selection, someOf } from '../../contract/escalation-events.ts';
 import type { EventType } from '../../contract/events.ts';
+import { webhookEvents } from '../../contract/webhooks.ts';
 import type { Recipient } from '../delivery/service.ts';
 import type { Stage } from './stage.ts';
 import type { World } from './world.ts';
@@ -23,7 +24,10 @@ export class Rehearsal implements Stage {
   say<Data extends object>({ type }: EventType<Data>, data: Data): void {
     if (type === escalationEvents.notified.type) this.selections.push(data as Selection & { step: number });
     else if (type === escalationEvents.reachedNobody.type) this.reachesNobody = true;
-    else if (type === consolePaged.type) {
+    else if (type === webhookEvents.asked.type) {
+      const { webhook, user = null } = data as { webhook: string; user?: string };
+      this.pages.push({ user, channel: user && 'webhook', destination: webhook });
+    } else if (type === consolePaged.type) {
       this.pages.push({ user: (data as { user: string }).user, channel: 'console', destination: null });
     }
   }

@@ -3,7 +3,6 @@ import { millis } from '../../contract/duration.ts';
 import { escalationEvents, type Skipped } from '../../contract/escalation-events.ts';
 import type { User } from '../../contract/people.ts';
 import type { Channel, PersonalRule, Way } from '../../contract/personal-rules.ts';
-import { webhookEvents } from '../../contract/webhooks.ts';
 import type { Config } from '../config/config.ts';
 import { channelsOf, lineTo } from '../delivery/channels.ts';
 import type { Recipient } from '../delivery/service.ts';
@@ -46,6 +45,7 @@ export class Ringer {
   constructor(
     private readonly stage: Stage,
     private readonly deliver: (destination: string, to: Recipient, request?: string) => number,
+    private readonly callWebhook: (webhook: string, user: string) => void,
   ) {}
 
   /** Runs rules up to the next wait, and leaves the rest in `calling`. Says whether any of them could be used. */
@@ -74,7 +74,7 @@ export class Ringer {
         }
         used ||= !skipWait;
       } else if (wayOf(rule) === 'webhook' && webhook) {
-        if (this.isFirst(name, 'webhook', important)) stage.say(webhookEvents.asked, { webhook, user: name });
+        if (this.isFirst(name, 'webhook', important)) this.callWebhook(webhook, name);
         [used, skipWait] = [true, false];
       } else {
         for (const channel of channelsNamed(user, rule)) {

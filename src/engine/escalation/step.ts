@@ -15,6 +15,7 @@ export interface Stepping {
   readonly found: 'someone' | 'nobody' | undefined;
   /** Starts each person's own rules. */
   page(selection: Selection, important: boolean): void;
+  callWebhook(webhook: string, by: { step: number }): void;
   send(destination: string, fallback?: Pick<Fallback, 'to' | 'after'>): void;
 }
 

@@ -69,6 +69,29 @@ function exported(document: Fields, sight: Sight, caller: Caller): Fields {
   );
 }
 
+async function sighted(
+  view: View,
+  sight: Sight,
+  operation: string,
+  run: (call: Call) => Promise<unknown>,
+  input: Fields,
+  call: Call,
+): Promise<unknown> {
+  const family = operation.slice(0, operation.indexOf('.'));
+  await checkInput(view, sight, family, input);
+  // Groups are sifted as they are read, and a person always sees their own time on call.
+  const ownShifts = operation === 'schedules.upcoming' && (input.user ?? call.caller.name) === call.caller.name;
+  if (family === 'groups' || ownShifts) return run(call);
+  // A pulse or a queue may be named without its integration, which only the result tells. A refusal here rolls back.
+  const change: Call['change'] = (work) =>
+    call.change(async (within) => {
+      const result = await work(within);
+      await sift(within, sight, family, result);
+      return result;
+    });
+  return sift(view, sight, family, await run({ ...call, change }));
+}
+
 /** Runs a handler so that it neither shows nor changes what is closed to its caller. */
 export async function guarded(operation: string, handler: Handler, input: unknown, call: Call): Promise<unknown> {
   const { engine, caller } = call;
@@ -77,17 +100,9 @@ export async function guarded(operation: string, handler: Handler, input: unknow
   const sight = sightOf(view.config, caller);
   if (operation === 'config.export') return exported(fieldsOf(await handler(input, call)), sight, caller);
   if (sight.whole) return handler(input, call);
-  const family = operation.slice(0, operation.indexOf('.'));
-  await checkInput(view, sight, family, fieldsOf(input));
-  // Groups are sifted as they are read, and a person always sees their own time on call.
-  const ownShifts = operation === 'schedules.upcoming' && (fieldsOf(input).user ?? caller.name) === caller.name;
-  if (family === 'groups' || ownShifts) return handler(input, call);
-  // A pulse or a queue may be named without its integration, which only the result tells. A refusal here rolls back.
-  const change: Call['change'] = (work) =>
-    call.change(async (within) => {
-      const result = await work(within);
-      await sift(within, sight, family, result);
-      return result;
-    });
-  return sift(view, sight, family, await handler(input, { ...call, change }));
+  return sighted(view, sight, operation, (within) => handler(input, within), fieldsOf(input), call).catch((error) => {
+    // A suggestion could name what is hidden, and the want of one would tell that from what does not exist.
+    if (!(error instanceof Refusal) || error.code !== 'not_found') throw error;
+    throw new Refusal(error.code, error.message.replace(/ \((did you mean|choose from).*\)/s, ''));
+  });
 }

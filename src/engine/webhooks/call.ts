@@ -1,7 +1,7 @@
 import { SECOND } from '../../contract/duration.ts';
 import { messageOf } from '../../contract/errors.ts';
 import { shorten } from '../../contract/text.ts';
-import { type Webhook, webhookEvents } from '../../contract/webhooks.ts';
+import { isPaging, type Webhook, webhookEvents } from '../../contract/webhooks.ts';
 import { printsTrue } from '../config/code.ts';
 import { httpCall } from '../http-call.ts';
 import type { Attempt, Change, Conclusion, Engine, Errand } from '../kernel.ts';
@@ -38,10 +38,10 @@ async function conclude(change: Change, occasion: Occasion, name: string, log: L
   const content = 'error' in result ? result.error : null;
   const answer = 'status' in result ? result : { status: null, content };
   await change.put('webhook_responses', [{ id: change.count('webhook_response'), ...row, ...answer }]);
-  const webhook = name;
-  if ('status' in result) change.emit(webhookEvents.answered, { webhook, status: result.status }, { group });
-  else if ('error' in result) change.emit(webhookEvents.failed, { webhook, error: result.error }, { group });
-  else change.emit(webhookEvents.skipped, { webhook, why: result.skipped }, { group });
+  const about = { webhook: name, paging: isPaging(occasion.event.type) };
+  if ('status' in result) change.emit(webhookEvents.answered, { ...about, status: result.status }, { group });
+  else if ('error' in result) change.emit(webhookEvents.failed, { ...about, error: result.error }, { group });
+  else change.emit(webhookEvents.skipped, { ...about, why: result.skipped }, { group });
 }
 
 async function run(occasion: Occasion, { engine, number, signal }: Attempt): Promise<Conclusion> {

@@ -1,8 +1,9 @@
 import { iso } from '../../contract/duration.ts';
 import { groupEvents } from '../../contract/groups.ts';
-import { type Trigger, type Webhook, webhookEvents } from '../../contract/webhooks.ts';
+import { isPaging, type Trigger, type Webhook, webhookEvents } from '../../contract/webhooks.ts';
 import { GroupSet } from '../alerts/group-set.ts';
 import type { Config } from '../config/config.ts';
+import { EscalationSet } from '../escalation/escalation-set.ts';
 import { type Change, on } from '../kernel.ts';
 import { webhookCall } from './call.ts';
 import type { Occasion } from './event.ts';
@@ -20,8 +21,7 @@ const TRIGGER_OF = new Map<string, Trigger>([
 ]);
 
 function listening(config: Config): Webhook[] {
-  const asked: Trigger[] = ['escalation', 'personal notification'];
-  return config.list('webhooks').filter(({ enabled, trigger }) => enabled !== false && !asked.includes(trigger));
+  return config.list('webhooks').filter(({ enabled, trigger }) => enabled !== false && !isPaging(trigger));
 }
 
 /** A lane each, so that a peer hears of one group's changes in order. */
@@ -73,7 +73,18 @@ export const webhooksAnswerChains = on([webhookEvents.asked], async (change, eve
       owe(change, webhook.name, { group: number, event, user: data.user ?? null });
     } else {
       const why = webhook ? `it is not for ${integration}` : 'it no longer exists';
-      change.emit(webhookEvents.skipped, { webhook: data.webhook, why }, { group: number });
+      change.emit(webhookEvents.skipped, { webhook: data.webhook, paging: true, why }, { group: number });
     }
   }
 });
+
+export const chainsHearOfWebhooks = on(
+  [webhookEvents.answered, webhookEvents.failed, webhookEvents.skipped],
+  async (change, events) => {
+    const escalations = change.unit(EscalationSet);
+    for (const { group, data } of events.filter((event) => event.data.paging)) {
+      const arrived = 'status' in data && data.status < 300;
+      await escalations.run(await escalations.load([group]), (escalation) => escalation.hearWebhook(arrived));
+    }
+  },
+);

@@ -72,6 +72,7 @@ test('an outsider changes none of it, until they are paged for a group', async (
   ];
   const before = t.engine.store.counters.event;
   for (const [name, input] of attempts) await expect(t.call(name, input, 'ben'), name).rejects.toThrow('There is no');
+  await expect(t.call('schedules.oncall', { schedule: 'secret-rot' }, 'ben')).rejects.toThrow(/"secret-rot"\.$/);
   await expect(t.call('silences.create', { match: 'a="b"', for: '1h' }, 'ben')).rejects.toThrow('restricted');
   const everywhere = { matchers: [{ name: 'a', value: 'b', isRegex: false }], createdBy: 'x', comment: 'x' };
   const times = { startsAt: '2026-01-05T10:00:00Z', endsAt: '2026-01-05T11:00:00Z' };

@@ -113,4 +113,7 @@ test("a person's webhook rule calls the personal webhook that they name", async 
     ['personal notification', 'dee'],
   ]);
   expect((await t.timeline(1)).join()).not.toContain('NOBODY');
+  peer.next({ status: 503 });
+  await t.fire('cpu');
+  expect((await t.timeline(2)).at(-1)).toContain('REACHED NOBODY');
 });

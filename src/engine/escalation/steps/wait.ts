@@ -6,8 +6,8 @@ import { defineStep } from '../step.ts';
 
 /** Hastening to a repeat would only use up the passes, and hastening to a resolve would close the group unseen. */
 function worthHastening(later: readonly Step[]): boolean {
-  const next = later.find((step) => ['notify', 'send', 'repeat', 'resolve'].some((key) => key in step));
-  return !next || 'notify' in next || 'send' in next;
+  const next = later.find((step) => ['notify', 'send', 'webhook', 'repeat', 'resolve'].some((key) => key in step));
+  return !next || 'notify' in next || 'send' in next || 'webhook' in next;
 }
 
 export const wait = defineStep({
