@@ -78,8 +78,10 @@ function Rows<Item>({ cursor, columns, filter, error, empty }: ListingProps<Item
 export function Listing<Item>(props: ListingProps<Item>): ReactNode {
   const { height } = useSize();
   const share = Math.max(0.42, Math.min(0.72, 1 - (props.cursor.rows.length + 3) / height));
+  // In a short pane, as on a dashboard, the rows matter more.
+  const crowded = height < 16 && props.cursor.rows.length + 7 > height;
   return (
-    <WithDetail detail={props.detail} share={share}>
+    <WithDetail detail={!crowded && props.detail} share={share}>
       <Rows {...props} />
     </WithDetail>
   );

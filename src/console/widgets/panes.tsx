@@ -1,5 +1,5 @@
-import type { ReactNode } from 'react';
-import { useShell } from '../shell/hooks.ts';
+import { type ReactNode, useContext, useLayoutEffect } from 'react';
+import { useShell, VisibleContext } from '../shell/hooks.ts';
 import type { Live } from '../shell/live.ts';
 import { useSignal } from '../shell/signal.ts';
 import { fit, type Line, muted, toned, wrap } from '../text/line.ts';
@@ -70,7 +70,19 @@ export function Empty({ lines }: { lines: readonly Line[] }): ReactNode {
   return <Lines lines={[...Array<Line>(above).fill(''), ...rows]} />;
 }
 
-/** Stands in for an answer that has not come, or says why it will not. */
+/** Stands in for an answer that has not come, or says why it will not. Keys typed ahead wait for the answer. */
 export function Waiting({ on }: { on: Pick<Live<unknown>, 'error'> }): ReactNode {
+  const shell = useShell();
+  const awaited = useContext(VisibleContext) && !on.error;
+  useLayoutEffect(() => {
+    let release = (): void => {};
+    if (awaited)
+      void shell.wait(
+        new Promise<void>((resolve) => {
+          release = resolve;
+        }),
+      );
+    return () => release();
+  }, [shell, awaited]);
   return <Empty lines={[on.error ? toned('critical', on.error) : muted('Loading…')]} />;
 }

@@ -39,6 +39,16 @@ test('a ping shows without a key being pressed, though it is no event', async ()
   await screen.sees(/up +sync/);
 });
 
+test('keys typed before the view has loaded act on its rows, and a tall pane charts the history', async () => {
+  const t = await startTocsin(config);
+  for (const check of ['backup', 'sync', 'sync']) await t.post(`/ping/ping-key/${check}`, '');
+  const screen = await viewing(t, 'alerts', undefined, { width: 160, height: 48 });
+  await screen.sees('● live');
+  await screen.press('5j');
+  await screen.selects('sync');
+  await screen.sees('at most 2 in 15m');
+});
+
 test('with no pulse, the view says how to get one', async () => {
   const screen = await viewing(await startTocsin(), 'pulses', undefined, { width: 40, height: 10 });
   await screen.sees('No pulses yet.');

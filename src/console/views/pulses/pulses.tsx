@@ -17,6 +17,7 @@ import { filterKeys, Listing, useRowFilter, widest } from '../row-filter.tsx';
 import { SetUp, setUpKeys } from '../set-up.tsx';
 import { SplitPane } from '../split-pane.tsx';
 import {
+  historyChart,
   historyStrip,
   meter,
   origin,
@@ -83,6 +84,11 @@ function columnsOf(rows: readonly Pulse[], width: number, now: number): Column<P
 
 function PulsePane({ pulse, now }: { pulse: Pulse; now: number }): ReactNode {
   const { data, error } = useLive('pulses.show', { name: pulse.id }, LIVENESS);
+  const present = (width: number, height: number): Line[] => {
+    const told = pulseFacts(pulse, data?.url, width, now);
+    const rows = Math.min(8, height - told.length - 3);
+    return rows >= 4 ? [...told, '', ...historyChart(pulse, width, rows, now)] : told;
+  };
   const past = (_: number, height: number): Line[] => {
     if (!data) return [error && toned('critical', error)];
     const lines = [...outageLines(data, now).slice(0, Math.ceil(height / 4)), ...pingLines(data, now)];
@@ -92,7 +98,7 @@ function PulsePane({ pulse, now }: { pulse: Pulse; now: number }): ReactNode {
     <SplitPane
       title={titleOf(pulse)}
       aside={muted(`heard ${pulse.count === 1 ? 'once' : `${figure(pulse.count)} times`}`)}
-      left={(width) => pulseFacts(pulse, data?.url, width, now)}
+      left={present}
       right={past}
     />
   );

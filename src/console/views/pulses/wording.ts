@@ -1,7 +1,8 @@
 import { formatDuration } from '../../../contract/duration.ts';
 import { formatMillis } from '../../../contract/fleet-words.ts';
 import type { Pulse, PulseDetail, PulseStatus } from '../../../contract/pulses.ts';
-import { bold, fit, joined, type Line, muted, paragraphs, type Span, toned } from '../../text/line.ts';
+import { figure } from '../../text/figure.ts';
+import { bold, fit, joined, type Line, muted, paragraphs, type Span, spread, toned } from '../../text/line.ts';
 import { sparkline } from '../../text/sparkline.ts';
 import { merged } from '../../text/strip.ts';
 import { age, countdown, moment } from '../../text/time.ts';
@@ -46,6 +47,30 @@ export function historyStrip({ history: { counts, down } }: Pulse, cells: number
       lost[at] ? bold('×', 'critical') : count > 0 ? muted(bars.charAt(at)) : toned('faint', '·'),
     ),
   );
+}
+
+/** The history as bars `rows` tall, over the times of its two ends. */
+export function historyChart({ history }: Pulse, width: number, rows: number, now: number): Line[] {
+  const cells = Math.max(1, Math.floor(width / history.counts.length));
+  const steps = Math.min(history.counts.length, width);
+  const [counts, lost] = [history.counts.slice(-steps), history.down.slice(-steps)];
+  const top = Math.max(...counts);
+  if (top === 0) return [];
+  const row = (floor: number): Line =>
+    merged(
+      counts.map((count, at) => {
+        const part = (count / top) * rows - floor;
+        if (part > 0) return toned(lost[at] ? 'critical' : 'muted', sparkline([part], 1, 1).repeat(cells));
+        if (floor > 0) return muted(' '.repeat(cells));
+        return lost[at] ? bold('×'.repeat(cells), 'critical') : toned('faint', '·'.repeat(cells));
+      }),
+    );
+  const start = moment(Date.parse(history.until) - steps * history.step_ms, now);
+  return [
+    muted(`at most ${figure(top)} in ${formatDuration(history.step_ms)}`),
+    ...Array.from({ length: rows }, (_, y) => row(rows - 1 - y)),
+    spread(muted(start), muted('now'), steps * cells),
+  ];
 }
 
 export function pulseFacts(pulse: Pulse, url: string | null | undefined, width: number, now: number): Line[] {
