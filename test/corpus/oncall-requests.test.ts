@@ -1,7 +1,7 @@
 // Each request that Grafana's pages show, read from those pages. Only the address, token and ids are replaced.
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { startOnCall } from '../daemon/oncall/api.ts';
+import { startOnCall } from '../support/oncall-api.ts';
 import { shared } from '../support/shared.ts';
 import { scripts, standIn } from '../support/tocsin.ts';
 

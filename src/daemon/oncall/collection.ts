@@ -25,7 +25,7 @@ export interface Collection extends Listing {
   /** Fields that read back as they were written, even where the config cannot hold them. */
   echoed?: readonly string[];
   /** What a body means by leaving a field out, where that is not "leave it alone". */
-  implied?(body: Wire, isNew: boolean): Wire;
+  implied?(body: Wire, method: string): Wire;
   /** Gives the new id. */
   create(writing: Writing, wire: Wire): Promise<string>;
   /** `after` is `before` with the body laid over it. */
@@ -74,7 +74,7 @@ export function readEndpoints(listing: Listing): DaemonEndpoint[] {
 /** Each write reads, edits and answers within one commit, so that Terraform's parallel requests lose nothing. */
 export function crudEndpoints(collection: Collection): DaemonEndpoint[] {
   const { path, writes, echoed = [] } = collection;
-  const sent = ({ body }: Asking, isNew: boolean): Wire => ({ ...collection.implied?.(body, isNew), ...body });
+  const sent = ({ body, request }: Asking): Wire => ({ ...collection.implied?.(body, request.method), ...body });
   const answer = async (writing: Writing, id: string, wire: Wire): Promise<Wire> => {
     if (echoed.length > 0) await keepEchoes(writing.view, await stored(collection, writing, id), wire, echoed);
     return shown(collection, writing, id);
@@ -83,14 +83,14 @@ export function crudEndpoints(collection: Collection): DaemonEndpoint[] {
     ...readEndpoints(collection),
     route(['POST'], path, writes, (asking) =>
       asking.change(async (writing) => {
-        const wire = sent(writing, true);
+        const wire = sent(writing);
         return { status: 201, json: await answer(writing, await collection.create(writing, wire), wire) };
       }),
     ),
     route(['PUT', 'PATCH'], `${path}/:id`, writes, (asking) =>
       asking.change(async (writing) => {
         const before = await itemOf(collection, writing, writing.id);
-        const after = { ...merged(before, sent(writing, false)), id: before.id };
+        const after = { ...merged(before, sent(writing)), id: before.id };
         await collection.update(writing, before, after);
         return { json: await answer(writing, before.id, after) };
       }),

@@ -8,6 +8,7 @@ import {
   readWire,
   text,
   tidy,
+  unset,
   type Wire,
   whole,
 } from '../../contract/oncall/wire.ts';
@@ -21,9 +22,15 @@ import type { DaemonEndpoint } from '../endpoint.ts';
 import { type Collection, crudEndpoints } from './collection.ts';
 import { add, edit, merged, patched, replace } from './edits.ts';
 import { type Asking, type Item, route, type Writing } from './route.ts';
-import { CHAT_FIELDS, defaultChainIn, defaultRouteOf, routes } from './routes.ts';
+import { CHAT_FIELDS, defaultChainIn, defaultRouteOf, lastRoute, routes } from './routes.ts';
 
-const integration = z.object({ name: text, type: z.string(), description_short: text, team_id: text });
+const integration = z.object({
+  name: text,
+  type: z.string(),
+  description_short: text,
+  team_id: text,
+  default_route: unset(lastRoute),
+});
 
 function integrationOf(asking: Asking, wire: Wire): Integration {
   const { name, type, description_short, team_id } = readWire(integration, wire);
@@ -64,6 +71,8 @@ const integrations: Collection = {
   path: 'integrations',
   writes: 'admin',
   filters: ['name', 'team_id'],
+  // Terraform leaves out a list of labels that has become empty.
+  implied: (_, method) => (method === 'PUT' ? { labels: [], dynamic_labels: [] } : {}),
   echoed: [
     'labels',
     'dynamic_labels',

@@ -22,7 +22,7 @@ export const CHAT_FIELDS = Object.entries(NO_CHAT).flatMap(([chat, fields]) =>
 );
 
 const chat = unset(z.object({ id: text, channel_id: text, enabled: flag }));
-const lastRoute = z.object({ escalation_chain_id: text, slack: chat, telegram: chat, msteams: chat });
+export const lastRoute = z.object({ escalation_chain_id: text, slack: chat, telegram: chat, msteams: chat });
 
 export function defaultChainIn(asking: Asking, wire: unknown): string | undefined {
   return optionalName(asking.names, 'chains', 'escalation_chain_id', readWire(lastRoute, wire).escalation_chain_id);

@@ -61,7 +61,7 @@ export const schedules: Collection = {
   writes: 'editor',
   filters: ['name', 'team_id'],
   echoed: ['type', 'time_zone', 'enable_web_overrides', 'slack.channel_id', 'slack.user_group_id'],
-  implied: (_, isNew) => (isNew ? { time_zone: null } : {}),
+  implied: (_, method) => (method === 'POST' ? { time_zone: null } : {}),
   all(asking) {
     const { config } = asking.view;
     // A private calendar's key is in its address.

@@ -45,8 +45,8 @@ const actions: Collection = {
   path: 'actions',
   writes: 'admin',
   filters: ['name', 'team_id'],
-  implied: (body, isNew) =>
-    isNew ? { http_method: 'POST', trigger_type: 'escalation', forward_whole_payload: !body.data } : {},
+  implied: (body, method) =>
+    method === 'POST' ? { http_method: 'POST', trigger_type: 'escalation', forward_whole_payload: !body.data } : {},
   all: async (asking) =>
     (await webhooks.all(asking)).map(({ team, username, forward_all, ...rest }) => ({
       ...rest,

@@ -3,8 +3,8 @@ import { expect, test } from 'vitest';
 import { onCallShiftOf, shiftConfigOf } from '../../../src/contract/oncall/shifts.ts';
 import { durationOf, secondsOf } from '../../../src/contract/oncall/wire.ts';
 import { scheduleConfig } from '../../../src/contract/schedules-config.ts';
+import { startOnCall } from '../../support/oncall-api.ts';
 import { scripts } from '../../support/tocsin.ts';
-import { startOnCall } from './api.ts';
 
 const idsOf = (items) => items.map(({ id }) => id);
 const primary = {

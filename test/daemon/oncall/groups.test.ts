@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
+import { startOnCall } from '../../support/oncall-api.ts';
 import { scripts, standIn } from '../../support/tocsin.ts';
-import { startOnCall } from './api.ts';
 
 const titles = (groups) => groups.map(({ title }) => title);
 

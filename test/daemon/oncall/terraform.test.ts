@@ -1,7 +1,7 @@
 // Bodies as grafana/amixr-api-go-client writes them: "" for no team, null for what is unset, and always PUT.
 import { expect, test } from 'vitest';
+import { startOnCall } from '../../support/oncall-api.ts';
 import { standIn } from '../../support/tocsin.ts';
-import { startOnCall } from './api.ts';
 
 /** What Terraform would hold of a body. To it, an empty string and null are the same. */
 function held({ manual_order, source, password, authorization_header, ...fields }) {
@@ -205,4 +205,47 @@ test('a shift in two schedules changes in both, and outlives them', async () => 
   for (const schedule of made) await api.delete(`schedules/${schedule.id}/`);
   expect(await api.get(`on_call_shifts/${id}/`)).toMatchObject({ schedule: null, team_id: ids.platform });
   expect((await t.call('config.export')).spare_shifts).toMatchObject([{ layer: { rotate: ['cho', 'ben'] } }]);
+});
+
+test('what Terraform stops sending is gone', async () => {
+  const { t, api, ids } = await startOnCall();
+  const path = `integrations/${ids.scripts}/`;
+  const labels = [{ key: { name: 'env' }, value: { name: 'prod' } }];
+  await api.put(path, {
+    team_id: '',
+    labels,
+    templates: { web: { title: 'Mine: {{ payload.title }}' }, sms: { title: 'x' } },
+  });
+  await t.fire('a');
+  const emptied = await api.put(path, { team_id: '', templates: { grouping_key: null, web: null, sms: null } });
+  expect(emptied).toMatchObject({ labels: [], templates: { web: { title: null }, sms: { title: null } } });
+  await t.fire('b');
+  expect((await t.groups()).map(({ title }) => title)).toEqual(['Mine: a', 'b']);
+
+  const hook = { name: 'h', url: 'http://127.0.0.1:9/', http_method: 'GET', trigger_type: 'escalation' };
+  const { id } = await api.create('webhooks/', { ...hook, password: 'p', authorization_header: 'a', headers: '{}' });
+  const none = { password: null, authorization_header: null, headers: null };
+  expect(await api.put(`webhooks/${id}/`, { ...hook, ...none })).toMatchObject(none);
+});
+
+test('fields of the wrong kind are refused by name, and change nothing', async () => {
+  const { t, api, ids } = await startOnCall({ chains: [{ name: 'main', steps: [] }] });
+  const bodies = {
+    integrations: { name: 'i', type: 'webhook', default_route: {}, templates: {}, team_id: '' },
+    routes: { integration_id: ids.scripts, routing_regex: 'x', routing_type: 'regex', position: 0, slack: {} },
+    escalation_policies: { escalation_chain_id: ids.main, type: 'wait', duration: 60, position: 0 },
+    schedules: { name: 's', type: 'calendar', time_zone: 'UTC', shifts: [], slack: {} },
+    on_call_shifts: { type: 'single_event', start: '2026-01-05T09:00:00', duration: 60, users: [], team_id: '' },
+    personal_notification_rules: { user_id: ids.ada, type: 'wait', duration: 60, important: true },
+    webhooks: { name: 'w', url: 'http://127.0.0.1:9/', http_method: 'GET', trigger_type: 'resolve', team: '' },
+  };
+  const version = t.engine.store.counters.config;
+  const unnamed = [];
+  for (const [path, body] of Object.entries(bodies)) {
+    for (const field of Object.keys(body)) {
+      const { status, json } = await api.send('POST', path, { ...body, [field]: [[1.5]] });
+      if (status !== 400 || !(field in json)) unnamed.push(`${path} ${field}: ${status} ${JSON.stringify(json)}`);
+    }
+  }
+  expect([unnamed, t.engine.store.counters.config]).toEqual([[], version]);
 });

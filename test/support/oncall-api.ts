@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { scripts, startTocsin } from '../../support/tocsin.ts';
+import { scripts, startTocsin } from './tocsin.ts';
 
 export const people = [
   { name: 'ada', email: 'ada@example.com', role: 'admin', timezone: 'Europe/Berlin' },

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { scripts, standIn } from '../../support/tocsin.ts';
-import { people, startOnCall } from './api.ts';
+import { people, startOnCall } from '../support/oncall-api.ts';
+import { scripts, standIn } from '../support/tocsin.ts';
 
 const paging = (steps) => ({ chains: [{ name: 'main', steps }], integrations: [{ ...scripts, chain: 'main' }] });
 

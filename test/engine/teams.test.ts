@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { operations } from '../../../src/contract/operations.ts';
-import { ownerOf } from '../../../src/outbound/acting.ts';
-import { scripts } from '../../support/tocsin.ts';
-import { startOnCall } from './api.ts';
+import { operations } from '../../src/contract/operations.ts';
+import { ownerOf } from '../../src/outbound/acting.ts';
+import { startOnCall } from '../support/oncall-api.ts';
+import { scripts } from '../support/tocsin.ts';
 
 /** Group 1 is open to all, and group 2 is the vault team's. Ben, an editor, is not in that team; cho is. */
 async function start() {
