@@ -110,3 +110,11 @@ test('the stream leaves it out too', async () => {
   expect(frame).toMatchObject({ counts: { firing: 1 }, groups: [{ number: 1 }] });
   expect((await firstFrame('cho')).groups).toHaveLength(2);
 });
+
+test("a restricted schedule's warning is its team's", async () => {
+  const { t } = await start();
+  await t.apply({ schedules: [{ name: 'secret-gaps', team: 'vault' }] });
+  const integrations = async (user) => (await t.call('groups.list', {}, user)).groups.map((each) => each.integration);
+  expect(await integrations('cho')).toContain('tocsin');
+  expect(await integrations('ben')).toEqual(['scripts']);
+});

@@ -16,6 +16,8 @@ export interface Finding {
   /** Findings that share this share a group; the key unless given. */
   grouping?: string;
   link?: string;
+  /** Owns the group, ahead of the integration's team. */
+  team?: string;
   chain?: string;
   targets?: Target[];
   important?: boolean;
@@ -29,9 +31,9 @@ const BUILT_IN: Integration = { name: OWN_INTEGRATION, type: 'tocsin' };
 
 function read(payload: unknown): Signal {
   const { key, status, title, message, severity, labels, grouping = key, link, verbatim } = payload as Finding;
-  const { chain, targets, important } = payload as Finding;
+  const { team, chain, targets, important } = payload as Finding;
   const alert = { fingerprint: key, status, severity, labels, annotations: { summary: title }, link };
-  return { grouping, title, message, link, chain, targets, important, verbatim, alerts: [alert] };
+  return { grouping, title, message, link, team, chain, targets, important, verbatim, alerts: [alert] };
 }
 
 export const findingFormat: SenderFormat = { type: BUILT_IN.type, read };

@@ -101,7 +101,15 @@ async function warn(
 ): Promise<number> {
   const finding = (kind: string, status: Finding['status'], title: string, message: string): Finding => {
     const key = `schedule:${id}:${kind}`;
-    return { key, status, title, message, severity: 'warning', labels: { ...labels, check: `schedule_${kind}` } };
+    return {
+      key,
+      status,
+      title,
+      message,
+      severity: 'warning',
+      team: labels.team,
+      labels: { ...labels, check: `schedule_${kind}` },
+    };
   };
   const before = seen.raised;
   const due = all.filter(({ alertAt = 0 }) => alertAt <= change.now);
