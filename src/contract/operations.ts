@@ -12,6 +12,7 @@ import { integrationOperations } from './integrations.ts';
 import { peopleOperations } from './people.ts';
 import { pulseOperations } from './pulses.ts';
 import { scheduleOperations } from './schedules.ts';
+import { secretOperations } from './secrets.ts';
 import { silenceOperations } from './silences.ts';
 import { webhookOperations } from './webhooks.ts';
 
@@ -32,6 +33,7 @@ export const operations = {
   ...scheduleOperations,
   ...silenceOperations,
   ...webhookOperations,
+  ...secretOperations,
 };
 
 export type OperationName = keyof typeof operations;

@@ -11,6 +11,7 @@ import { claimHome } from './home.ts';
 import { drain, listenOnSocket, listenOnTcp, type Tls } from './listeners.ts';
 import { createMetrics, type Metrics } from './metrics.ts';
 import { engineParts } from './parts.ts';
+import { secretKeyOf } from './secret-key.ts';
 import { Streams } from './stream.ts';
 
 export interface DaemonOptions {
@@ -62,7 +63,7 @@ export async function startDaemon(options: DaemonOptions): Promise<Daemon> {
     const handler: RequestListener = (request, response) => route(request, response);
     const { server, url } = await listenOnTcp(options.listen, options.tls, handler);
     const servers = [server];
-    const engine = new RunningEngine(store, engineParts(url, options.log));
+    const engine = new RunningEngine(store, { ...engineParts(url, options.log), secretKey: secretKeyOf(options.home) });
     const auth = new Auth(engine, options.owner);
     const streams = new Streams(engine, auth);
     undo.push(

@@ -14,6 +14,7 @@ import { pulses } from './pulses/index.ts';
 import { replies } from './replies/index.ts';
 import { retention } from './retention/index.ts';
 import { schedules } from './schedules/index.ts';
+import { secrets } from './secrets/index.ts';
 import { silences } from './silences/index.ts';
 import { webhooks } from './webhooks/index.ts';
 
@@ -37,5 +38,6 @@ export const features: readonly Feature[] = [
   replies,
   webhooks,
   oncall,
+  secrets,
   retention,
 ];

@@ -7,6 +7,7 @@ import { replies } from './replies.ts';
 import { schedules } from './schedules.ts';
 import { senders } from './senders.ts';
 import { silences } from './silences.ts';
+import { workflows } from './workflows.ts';
 
 /** In the order they run. A released migration is never edited: add another. */
 export const migrations: Record<string, string> = {
@@ -19,4 +20,5 @@ export const migrations: Record<string, string> = {
   '006-replies': replies,
   '007-silences': silences,
   '008-oncall': oncall,
+  '010-workflows': workflows,
 };

@@ -1,0 +1,14 @@
+import { describeApplied } from '../config-diff.ts';
+import type { FileKind } from './kind.ts';
+
+export const configFile: FileKind = {
+  name: 'config',
+  recognises: () => false,
+  check: async (file) => (await import('./config-offline.ts')).checkConfig(file.expand(process.env).fields()),
+  async apply(file, { flags, client, show }) {
+    const input = { config: file.expand(process.env).fields(), dry_run: flags.dryRun, prune: flags.prune };
+    const applied = await (await client()).call('config.apply', input);
+    show(applied, () => describeApplied(applied));
+    return applied.warnings;
+  },
+};

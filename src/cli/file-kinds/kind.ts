@@ -1,0 +1,17 @@
+import type { Problem } from '../../contract/errors.ts';
+import type { Context } from '../command.ts';
+import type { YamlFile } from '../yaml-file.ts';
+
+export type Applying = Context<{ dryRun?: boolean; prune?: boolean }>;
+
+/** A kind of file that `apply` and `validate` take. The caller words a Refusal's problems by line. */
+export interface FileKind {
+  /** As in `tocsin validate KIND`. */
+  name: string;
+  /** By its top-level keys and values. */
+  recognises(fields: Record<string, unknown>): boolean;
+  /** With no daemon. Gives its warnings. Import the engine in here, so that `apply` does not load it. */
+  check(file: YamlFile): Promise<Problem[]>;
+  /** Shows the result, and gives its warnings. */
+  apply(file: YamlFile, context: Applying): Promise<Problem[]>;
+}
