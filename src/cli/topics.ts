@@ -78,6 +78,7 @@ export const topics: Record<string, Topic> = {
   },
   users: { section: SET_UP, summary: 'List, disable and enable people', load: () => import('./commands/users.ts') },
   token: { section: SET_UP, summary: 'Make, list and revoke API tokens', load: () => import('./commands/token.ts') },
+  secrets: { section: SET_UP, summary: 'Store credentials, encrypted', load: () => import('./commands/secrets.ts') },
   login: { section: SET_UP, load: login },
   logout: { section: SET_UP, load: login },
   whoami: { section: SET_UP, load: login },

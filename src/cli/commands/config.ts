@@ -1,22 +1,21 @@
 import { stringify } from 'yaml';
 import { defineCommand } from '../command.ts';
 import { describeApplied } from '../config-diff.ts';
+import { kindOf } from '../file-kinds/index.ts';
 import { escapeVariables, YamlFile } from '../yaml-file.ts';
 
 const apply = defineCommand<{ file: string; dryRun?: boolean; prune?: boolean }>({
   usage: 'apply',
-  summary: 'Create or replace what a config file names, all or nothing',
+  summary: 'Create or replace what a file names, all or nothing',
   flags: [
     { flags: '-f, --file <file>', help: 'YAML or JSON; - reads standard input', required: true },
     { flags: '--dry-run', help: 'show the changes and make none' },
     { flags: '--prune', help: 'in each section that the file has, delete what it does not name' },
   ],
-  async run({ flags, client, show, remark }) {
-    const file = (await YamlFile.read(flags.file)).expand(process.env);
-    const input = { config: file.fields(), dry_run: flags.dryRun, prune: flags.prune };
-    const applied = await file.locating(async () => (await client()).call('config.apply', input));
-    for (const warning of applied.warnings) remark(`warning: ${file.describe(warning)}`);
-    show(applied, () => describeApplied(applied));
+  async run(context) {
+    const file = await YamlFile.read(context.flags.file);
+    const warnings = await file.locating(() => kindOf(file).apply(file, context));
+    for (const warning of warnings) context.remark(`warning: ${file.describe(warning)}`);
   },
 });
 
