@@ -3,6 +3,7 @@ import type { Topic } from './command.ts';
 const ALERTS = 'Alerts';
 const WATCHED = 'Workers and pulses';
 const ON_CALL = 'On call';
+const AUTOMATION = 'Automation';
 const SET_UP = 'Set-up';
 const TOOLS = 'Tools';
 
@@ -62,6 +63,23 @@ export const topics: Record<string, Topic> = {
     load: () => import('./commands/pulses.ts'),
   },
   run: { section: WATCHED, load: () => import('./commands/run.ts') },
+
+  runs: { section: AUTOMATION, summary: 'Start, answer and inspect runs', load: () => import('./commands/runs.ts') },
+  canvases: {
+    section: AUTOMATION,
+    summary: 'Create and publish workflows',
+    load: () => import('./commands/canvases.ts'),
+  },
+  connections: {
+    section: AUTOMATION,
+    summary: 'List and check the services that workflows use',
+    load: () => import('./commands/connections.ts'),
+  },
+  index: {
+    section: AUTOMATION,
+    summary: 'The triggers and actions of workflows',
+    load: () => import('./commands/node-index.ts'),
+  },
 
   daemon: { section: SET_UP, summary: 'Run, start and stop the daemon', load: () => import('./commands/daemon.ts') },
   apply: { section: SET_UP, load: config },

@@ -15,6 +15,7 @@ import { scheduleOperations } from './schedules.ts';
 import { secretOperations } from './secrets.ts';
 import { silenceOperations } from './silences.ts';
 import { webhookOperations } from './webhooks.ts';
+import { workflowOperations } from './workflows.ts';
 
 /** The native API. Routes, client methods and schemas follow from this list. */
 export const operations = {
@@ -34,6 +35,7 @@ export const operations = {
   ...silenceOperations,
   ...webhookOperations,
   ...secretOperations,
+  ...workflowOperations,
 };
 
 export type OperationName = keyof typeof operations;

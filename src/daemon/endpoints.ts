@@ -1,6 +1,7 @@
 import { heartbeatEndpoint } from '../inbound/heartbeat.ts';
 import { heronEndpoints } from '../inbound/heron-api.ts';
 import { senders } from '../inbound/senders.ts';
+import { workflowEndpoints } from '../inbound/workflows.ts';
 import { answerEndpoints } from '../outbound/endpoints.ts';
 import { alertmanagerEndpoints } from './alertmanager/index.ts';
 import { calendarFeed } from './calendar-feeds.ts';
@@ -18,5 +19,6 @@ export const endpoints: readonly DaemonEndpoint[] = [
   ...heronEndpoints,
   ...alertmanagerEndpoints,
   calendarFeed,
+  ...workflowEndpoints,
   ...answerEndpoints,
 ];

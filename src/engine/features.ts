@@ -17,6 +17,7 @@ import { schedules } from './schedules/index.ts';
 import { secrets } from './secrets/index.ts';
 import { silences } from './silences/index.ts';
 import { webhooks } from './webhooks/index.ts';
+import { workflows } from './workflows/index.ts';
 
 /** Reactions run, and `export` lists config kinds, in this order. */
 export const features: readonly Feature[] = [
@@ -39,5 +40,6 @@ export const features: readonly Feature[] = [
   webhooks,
   oncall,
   secrets,
+  workflows,
   retention,
 ];

@@ -1,4 +1,5 @@
 import type { YamlFile } from '../yaml-file.ts';
+import { canvasKind } from './canvas.ts';
 import { configFile } from './config.ts';
 import type { FileKind } from './kind.ts';
 import { secretKind } from './secret.ts';
@@ -6,6 +7,7 @@ import { secretKind } from './secret.ts';
 // biome-ignore format: one kind a line
 export const fileKinds: readonly FileKind[] = [
   configFile,
+  canvasKind,
   secretKind,
 ];
 

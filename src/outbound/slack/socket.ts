@@ -1,5 +1,8 @@
 import { SECOND } from '../../contract/duration.ts';
+import { TOCSIN } from '../../engine/kernel.ts';
 import type { Listener, Listening } from '../../engine/replies/hearing.ts';
+import { mentionIn } from '../../engine/workflows/services/slack.ts';
+import { takeDelivery } from '../../engine/workflows/starts.ts';
 import { callSlack, type Settings } from './api.ts';
 import { runCommand, type Slash } from './commands.ts';
 import { type Handled, type Interaction, interact } from './interactions.ts';
@@ -8,13 +11,20 @@ import { type Handled, type Interaction, interact } from './interactions.ts';
 const LONGEST_SILENCE = 30 * SECOND;
 
 type Frame = { envelope_id?: string } & (
-  | { type: 'hello' | 'disconnect' | 'events_api' }
+  | { type: 'hello' | 'disconnect' }
+  | { type: 'events_api'; payload?: Record<string, unknown> }
   | { type: 'interactive'; payload: Interaction }
   | { type: 'slash_commands'; payload: Slash }
 );
 
 async function handle(frame: Frame, listening: Listening<Settings>): Promise<Handled> {
   if (frame.type === 'hello') await listening.connected();
+  const mention = frame.type === 'events_api' && mentionIn(frame.payload ?? {});
+  if (mention) {
+    await listening.engine.change(TOCSIN, (change) =>
+      takeDelivery(change, 'slack', listening.destination.name, mention),
+    );
+  }
   if (frame.type === 'interactive') return interact(frame.payload, listening);
   return frame.type === 'slash_commands' ? { payload: await runCommand(frame.payload, listening.engine) } : {};
 }

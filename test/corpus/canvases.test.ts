@@ -1,0 +1,53 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { YamlFile } from '../../src/cli/yaml-file.ts';
+import { shared } from '../support/shared.ts';
+import { standIn } from '../support/tocsin.ts';
+import { startWorkflows } from '../support/workflows.ts';
+
+const folder = shared('data/superplane-canvases');
+const read = (name) => new YamlFile(name, readFileSync(`${folder}/${name}`, 'utf8'));
+
+/** Each is a slip in the file itself. */
+const FAULTY = {
+  'blue-green.yaml': 'it has no `component`',
+  'incident-router.yaml': 'channel: node "Send Slack Notification": is missing',
+  'staged-release.yaml': 'did you mean "Check if there are open issues  50%"',
+};
+
+// As drafts, which never run: the files name outside hosts.
+test.each(readdirSync(folder).filter((name) => name.endsWith('.yaml')))(
+  '%s loads or is refused for cause',
+  async (name) => {
+    const t = await startWorkflows();
+    const file = read(name);
+    const saving = file.locating(() => t.call('canvases.save', { document: file.fields(), draft: true }));
+    if (FAULTY[name])
+      return expect(saving).rejects.toThrow(new RegExp(`^${name}:\\d+: [^\\n]*${FAULTY[name]}[^\\n]*$`));
+    const saved = await saving;
+    for (const { message } of saved.warnings)
+      expect(message).toMatch(/tocsin has no (trigger|action)|there is no \w+ connection/);
+    const { nodes } = await t.call('canvases.get', { name: saved.name });
+    for (const { error, component } of nodes) if (error) expect(error).toContain(`"${component}"`);
+  },
+);
+
+test.each([
+  ['health-check-monitor.yaml', '10m', 'Display failure marker', 'message'],
+  ['health-check-monitor.v1-component.yaml', '1m', 'Send alert email', 'body'],
+])('%s marks an outage once', async (name, period, marker, field) => {
+  let status = 200;
+  const server = await standIn(() => ({ status }));
+  const document = read(name).fields();
+  for (const { configuration } of document.spec.nodes) if (configuration.url) configuration.url = server.url;
+  const t = await startWorkflows();
+  await t.call('canvases.save', { document });
+  for (status of [200, 500, 500, 200, 503]) await t.advance(period);
+
+  expect((await t.runs()).map((run) => run.state)).toEqual(Array(5).fill('passed'));
+  const marks = await Promise.all([1, 2, 3, 4, 5].map((number) => t.item(number, marker)));
+  expect(marks.map(Boolean)).toEqual([false, true, false, false, true]);
+  expect(marks[1].settings[field]).toMatch(
+    new RegExp(`500.*before this failure: ${Number.parseInt(period, 10)} minutes`, 's'),
+  );
+});
