@@ -42,6 +42,7 @@ export const topics: Record<string, Topic> = {
   page: { section: ALERTS, load: paging },
   escalate: { section: ALERTS, load: paging },
 
+  incidents: { section: ALERTS, summary: 'Declare and run incidents', load: () => import('./commands/incidents.ts') },
   workers: { section: WATCHED, summary: 'List the workers of the fleet', load: fleet },
   queues: { section: WATCHED, summary: 'Depth, throughput and stalls of queues', load: fleet },
   jobs: { section: WATCHED, summary: 'Rates, durations and errors of jobs', load: fleet },

@@ -22,6 +22,7 @@ export const group = z.object({
   integration: z.string(),
   team: z.string().nullable(),
   catalog: z.array(catalogEntry).optional().describe('What its labels name in the catalog, if anything'),
+  incident: z.number().optional().describe('The open incident that it is part of, if any'),
   chain: z.string().nullable(),
   alerts_count: z.number(),
   firing_count: z.number(),

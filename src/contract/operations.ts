@@ -7,6 +7,7 @@ import { erasureOperations } from './erasure.ts';
 import { escalationOperations } from './escalation.ts';
 import { fleetOperations } from './fleet.ts';
 import { groupOperations } from './groups.ts';
+import { incidentOperations } from './incidents.ts';
 import { intakeOperations } from './intake.ts';
 import { integrationOperations } from './integrations.ts';
 import { peopleOperations } from './people.ts';
@@ -27,6 +28,7 @@ export const operations = {
   ...escalationOperations,
   ...fleetOperations,
   ...groupOperations,
+  ...incidentOperations,
   ...intakeOperations,
   ...integrationOperations,
   ...peopleOperations,

@@ -6,6 +6,7 @@ import { delivery } from './delivery/index.ts';
 import { escalation } from './escalation/index.ts';
 import { expiry } from './expiry/index.ts';
 import { fleet } from './fleet/index.ts';
+import { incidents } from './incidents/index.ts';
 import { intake } from './intake/index.ts';
 import type { Feature } from './kernel.ts';
 import { oncall } from './oncall/index.ts';
@@ -37,6 +38,7 @@ export const features: readonly Feature[] = [
   fleet,
   pulses,
   replies,
+  incidents,
   webhooks,
   oncall,
   secrets,

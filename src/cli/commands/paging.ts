@@ -9,7 +9,7 @@ const TARGETS_HELP = 'a person, team:NAME or schedule:NAME; several with commas'
 const important: Flag = { flags: '--important', help: "use each person's important rules" };
 
 /** A bare name is a person if there is one, else a team, else a schedule. */
-async function targetsOf(client: Client, text: string, important?: boolean): Promise<Target[]> {
+export async function targetsOf(client: Client, text: string, important?: boolean): Promise<Target[]> {
   const config = (await client.call('config.export', {})) as Record<string, { name: string }[] | undefined>;
   const kinds = ['user', 'team', 'schedule'] as const;
   const kindOf = (name: string): Target['kind'] | undefined =>

@@ -5,6 +5,7 @@ import type { Caller, Engine } from '../../engine/kernel.ts';
 import { ownerOf, refused } from '../acting.ts';
 import { timeIn } from '../card.ts';
 import { slackText } from './blocks.ts';
+import { incidentCommand } from './incident-command.ts';
 
 export interface Slash {
   command: string;
@@ -68,7 +69,7 @@ const escalate: SlashCommand = {
 };
 
 /** Each must also be declared in the Slack app. */
-const commands: readonly SlashCommand[] = [oncall, escalate];
+const commands: readonly SlashCommand[] = [oncall, escalate, incidentCommand];
 
 async function answerTo({ command, text = '', user_id }: Slash, engine: Engine): Promise<string> {
   const caller = await ownerOf(engine, { contact: 'slack', id: user_id });

@@ -1,5 +1,6 @@
 import { core } from './core.ts';
 import { fleet } from './fleet.ts';
+import { incidents } from './incidents.ts';
 import { oncall } from './oncall.ts';
 import { paging } from './paging.ts';
 import { pulses } from './pulses.ts';
@@ -20,5 +21,6 @@ export const migrations: Record<string, string> = {
   '006-replies': replies,
   '007-silences': silences,
   '008-oncall': oncall,
+  '009-incidents': incidents,
   '010-workflows': workflows,
 };

@@ -1,5 +1,6 @@
 import type { Step } from '../progress.ts';
 import type { StepType } from '../step.ts';
+import { declareIncident } from './declare-incident.ts';
 import { during } from './during.ts';
 import { notify } from './notify.ts';
 import { repeat } from './repeat.ts';
@@ -9,7 +10,17 @@ import { threshold } from './threshold.ts';
 import { wait } from './wait.ts';
 import { webhook } from './webhook.ts';
 
-export const stepTypes: readonly StepType[] = [notify, send, webhook, wait, during, threshold, repeat, resolve];
+export const stepTypes: readonly StepType[] = [
+  notify,
+  send,
+  webhook,
+  wait,
+  during,
+  threshold,
+  repeat,
+  declareIncident,
+  resolve,
+];
 
 /** For a step that `apply` has accepted. */
 export function typeOf(step: Step): StepType {
