@@ -1,21 +1,30 @@
 // Builds the package when npm installs a checkout, packs it, or installs it from a git URL.
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, realpathSync, unlinkSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, realpathSync, renameSync, unlinkSync } from 'node:fs';
 import { join } from 'node:path';
 
 process.chdir(join(import.meta.dirname, '..'));
 
-// With --global, npm prepares a git dependency without installing what its build needs.
+/**
+ * To prepare a git dependency, npm runs `npm install` in a temporary clone, and lets that inherit --global. The inner
+ * install then sets aside the folder that the outer one is filling, and links the clone in its place. This puts it back.
+ */
+function undoGlobalLink() {
+  const { _PACOTE_NO_PREPARE_: fromGit, npm_config_global_prefix: prefix = '' } = process.env;
+  const modules = join(prefix, 'lib/node_modules');
+  const link = join(modules, 'tocsin');
+  if (!fromGit || !existsSync(link) || link === process.cwd() || realpathSync(link) !== process.cwd()) return;
+  const setAside = readdirSync(modules).find((name) => name.startsWith('.tocsin-'));
+  if (!setAside) return;
+  unlinkSync(link);
+  renameSync(join(modules, setAside), link);
+  if (existsSync('node_modules')) cpSync('node_modules', join(link, 'node_modules'), { recursive: true });
+}
+
+// That inner install also leaves out what the build needs.
 if (!existsSync('node_modules/esbuild')) {
+  undoGlobalLink();
   const flags = ['--global=false', '--prefix=.', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund'];
   execFileSync('npm', ['ci', ...flags], { stdio: ['ignore', 2, 2] });
 }
 await import('./build.mjs');
-
-// It also links its temporary clone where the package is about to be unpacked, and then deletes the clone.
-const { _PACOTE_NO_PREPARE_: fromGit, npm_config_global_prefix: prefix = '' } = process.env;
-const installed = join(prefix, 'lib/node_modules/tocsin');
-if (fromGit && existsSync(installed) && installed !== process.cwd() && realpathSync(installed) === process.cwd()) {
-  unlinkSync(installed);
-  mkdirSync(installed);
-}

@@ -17,6 +17,7 @@ const deliveries = (): ReturnType<Topic['load']> => import('./commands/deliverie
 const silences = (): ReturnType<Topic['load']> => import('./commands/silences.ts');
 const edits = (): ReturnType<Topic['load']> => import('./commands/edits.ts');
 const help = (): ReturnType<Topic['load']> => import('./commands/help.ts');
+const schema = (): ReturnType<Topic['load']> => import('./commands/schema.ts');
 const login = (): ReturnType<Topic['load']> => import('./commands/login.ts');
 
 /** Every first word, in the order that help lists them. */
@@ -106,6 +107,9 @@ export const topics: Record<string, Topic> = {
   store: { section: SET_UP, summary: 'Find the store, or move it to PostgreSQL', load: store },
 
   validate: { section: TOOLS, load: () => import('./commands/validate.ts') },
+  normalize: { section: TOOLS, load: schema },
+  template: { section: TOOLS, load: schema },
+  schema: { section: TOOLS, summary: 'JSON Schemas for files and operations, and OpenAPI', load: schema },
   call: { section: TOOLS, load: () => import('./commands/call.ts') },
   mcp: { section: TOOLS, load: () => import('./commands/mcp.ts') },
   completion: { section: TOOLS, load: help },

@@ -15,7 +15,7 @@ function asTyped(text: string): string {
 /** A YAML or JSON file that can say on which line a value stands. */
 export class YamlFile {
   private readonly lines = new LineCounter();
-  private readonly document: Document;
+  readonly document: Document;
 
   static async read(file: string): Promise<YamlFile> {
     return new YamlFile(file === '-' ? 'stdin' : file, await readText(file));

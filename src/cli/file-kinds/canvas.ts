@@ -22,5 +22,6 @@ export const canvasKind: FileKind = {
   name: 'canvas',
   recognises: (fields) => fields.kind === 'Canvas' || (fields.kind === undefined && 'spec' in fields),
   check: async (file) => (await import('../../engine/workflows/read-canvas.ts')).readCanvas(file.fields()).warnings,
+  template: async () => (await import('../canvas-templates.ts')).canvasTemplates.starter ?? '',
   apply: (file, context) => saveCanvas(file, context, { dry_run: context.flags.dryRun }),
 };

@@ -1,3 +1,4 @@
+import type { z } from 'zod';
 import type { Problem } from '../../contract/errors.ts';
 import type { Context } from '../command.ts';
 import type { YamlFile } from '../yaml-file.ts';
@@ -12,6 +13,9 @@ export interface FileKind {
   recognises(fields: Record<string, unknown>): boolean;
   /** With no daemon. Gives its warnings. Import the engine in here, so that `apply` does not load it. */
   check(file: YamlFile): Promise<Problem[]>;
+  schema?(): Promise<z.ZodType>;
+  /** A file to start from, which passes `check`. */
+  template?(): Promise<string>;
   /** Shows the result, and gives its warnings. */
   apply(file: YamlFile, context: Applying): Promise<Problem[]>;
 }

@@ -15,6 +15,9 @@ export const secretKind: FileKind = {
   name: 'secret',
   recognises: ({ kind }) => kind === 'Secret',
   check: (file) => secretIn(file).then(() => []),
+  schema: async () => (await import('../../contract/secrets.ts')).secretFile,
+  template: async () =>
+    'kind: Secret\nmetadata: { name: deploy }\nspec:\n  local:\n    data:\n      token: ${DEPLOY_TOKEN:-change-me}\n',
   async apply(file, { flags, client, show }) {
     const { name, values } = await secretIn(file);
     const keys = Object.keys(values);

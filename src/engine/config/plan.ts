@@ -72,7 +72,7 @@ class Planner {
     const { schema, complete } = kindNamed(kinds, kind);
     const spelled = structuredClone(given);
     for (const mended of mendSpelling(schema, spelled))
-      this.warnings.push({ ...mended, path: [...path, ...mended.path] });
+      this.warnings.push({ message: mended.message, path: [...path, ...mended.path] });
     const parsed = parseWithProblems(schema, withStoredSecrets(schema, spelled, before?.value));
     const newName = (parsed.value as { name?: string } | undefined)?.name ?? name;
     if (newName && (this.named.has(`${kind}/${newName}`) || (newName !== name && current.resource(kind, newName)))) {
