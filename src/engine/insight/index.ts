@@ -1,0 +1,11 @@
+import type { Feature } from '../kernel.ts';
+import { examine, warnOfFaults } from './doctor/index.ts';
+import { explain } from './why/explain.ts';
+
+export const insight: Feature = {
+  review: warnOfFaults,
+  handlers: {
+    'groups.why': async ({ number, user }, { engine }) => explain(await engine.view(), number, user),
+    'doctor.check': async (caller, { engine }) => examine(await engine.view(), caller),
+  },
+};

@@ -1,0 +1,44 @@
+// Reading the event log by type and by time, which it has no index for.
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Event, EventType } from '../../contract/events.ts';
+import { eventOf } from '../../store/event-log.ts';
+import type { View } from '../kernel.ts';
+
+export type Typed<Data> = Omit<Event, 'data'> & { data: Data };
+
+export function isA<Data extends object>(event: { type: string }, type: EventType<Data>): event is Typed<Data> {
+  return event.type === type.type;
+}
+
+export function ofType<Data extends object>(events: readonly { type: string }[], type: EventType<Data>): Typed<Data>[] {
+  return events.filter((event) => isA(event, type));
+}
+
+/** The id of the last row before `time`, or 0. Ids rise with time, so halving finds it. */
+export async function lastBefore({ db, counters }: View, table: 'events' | 'signals', time: number): Promise<number> {
+  let [low, high] = [0, counters[table === 'events' ? 'event' : 'signal'] ?? 0];
+  while (low < high) {
+    const middle = Math.ceil((low + high) / 2);
+    const from = db.selectFrom(table).select(['id', 'at']).where('id', '>=', middle);
+    const row = await from.orderBy('id').limit(1).executeTakeFirst();
+    if (row && row.at < time) low = row.id;
+    else high = middle - 1;
+  }
+  return low;
+}
+
+const STRIDE = 2000;
+
+/** Walks a stretch of the log in short steps, so that paging goes on between them. */
+export async function* eventsBetween(view: View, from: number, to: number, types: string[]): AsyncGenerator<Event[]> {
+  const last = await lastBefore(view, 'events', to + 1);
+  for (let after = await lastBefore(view, 'events', from); after < last; after += STRIDE) {
+    yield await eventsWithin(view, after, Math.min(last, after + STRIDE), types);
+    await nextTurn();
+  }
+}
+
+export async function eventsWithin({ db }: View, after: number, last: number, types: string[]): Promise<Event[]> {
+  const rows = db.selectFrom('events').selectAll().where('id', '>', after).where('id', '<=', last);
+  return (await rows.where('type', 'in', types).orderBy('id').execute()).map(eventOf);
+}
