@@ -42,6 +42,7 @@ export const topics: Record<string, Topic> = {
   catalog: { section: ALERTS, load: () => import('./commands/catalog.ts') },
   page: { section: ALERTS, load: paging },
   escalate: { section: ALERTS, load: paging },
+  why: { section: ALERTS, load: () => import('./commands/why.ts') },
 
   incidents: { section: ALERTS, summary: 'Declare and run incidents', load: () => import('./commands/incidents.ts') },
   workers: { section: WATCHED, summary: 'List the workers of the fleet', load: fleet },
@@ -106,6 +107,9 @@ export const topics: Record<string, Topic> = {
   restore: { section: SET_UP, load: store },
   store: { section: SET_UP, summary: 'Find the store, or move it to PostgreSQL', load: store },
 
+  doctor: { section: TOOLS, load: () => import('./commands/doctor.ts') },
+  replay: { section: TOOLS, load: () => import('./commands/replay.ts') },
+  test: { section: TOOLS, load: () => import('./commands/paging-tests.ts') },
   validate: { section: TOOLS, load: () => import('./commands/validate.ts') },
   normalize: { section: TOOLS, load: schema },
   template: { section: TOOLS, load: schema },

@@ -1,4 +1,5 @@
 import { doctorOperations } from './insight-doctor.ts';
+import { historyOperations } from './insight-replay.ts';
 import { whyOperations } from './insight-why.ts';
 
-export const insightOperations = { ...whyOperations, ...doctorOperations };
+export const insightOperations = { ...whyOperations, ...doctorOperations, ...historyOperations };

@@ -8,6 +8,7 @@ import { escalationOperations } from './escalation.ts';
 import { fleetOperations } from './fleet.ts';
 import { groupOperations } from './groups.ts';
 import { incidentOperations } from './incidents.ts';
+import { insightOperations } from './insight.ts';
 import { intakeOperations } from './intake.ts';
 import { integrationOperations } from './integrations.ts';
 import { peopleOperations } from './people.ts';
@@ -29,6 +30,7 @@ export const operations = {
   ...fleetOperations,
   ...groupOperations,
   ...incidentOperations,
+  ...insightOperations,
   ...intakeOperations,
   ...integrationOperations,
   ...peopleOperations,

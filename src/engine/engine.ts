@@ -11,7 +11,7 @@ import { OpenChange } from './change.ts';
 import { configKinds } from './config/kinds.ts';
 import { ConfigCache } from './config/versions.ts';
 import { BEAT_MS, beat, followClockBack, PAUSE_MS } from './downtime.ts';
-import { features } from './features.ts';
+import { features as allFeatures } from './features.ts';
 import { JobRunner } from './jobs.ts';
 import {
   type BatchChange,
@@ -31,11 +31,10 @@ import { guarded } from './teams/guard.ts';
 
 /** The rules of tocsin over one store. It knows no HTTP and no terminal. */
 export class RunningEngine implements Engine {
-  readonly features: readonly Feature[] = features;
   readonly kinds: readonly ConfigKind[];
   readonly jobs: JobRunner;
-  readonly handlers: Handlers = Object.assign({}, ...features.map((feature) => feature.handlers));
-  private readonly reactions: Reaction[] = features.flatMap((feature) => feature.reactions ?? []);
+  readonly handlers: Handlers;
+  private readonly reactions: Reaction[];
   private readonly configs = new ConfigCache();
   private readonly batches = new WeakMap<object, BatchWork<never, unknown>>();
   private readonly stops: (() => Promise<void> | void)[] = [];
@@ -46,7 +45,10 @@ export class RunningEngine implements Engine {
   constructor(
     readonly store: Store,
     readonly parts: Parts,
+    readonly features: readonly Feature[] = allFeatures,
   ) {
+    this.handlers = Object.assign({}, ...features.map((feature) => feature.handlers));
+    this.reactions = features.flatMap((feature) => feature.reactions ?? []);
     this.kinds = configKinds(features, parts);
     this.jobs = new JobRunner(
       this,
@@ -67,7 +69,7 @@ export class RunningEngine implements Engine {
       const timer = setInterval(() => this.beatIfDue().catch(() => {}), BEAT_MS / 4).unref();
       this.stops.push(() => clearInterval(timer));
     }
-    for (const feature of features) {
+    for (const feature of this.features) {
       const stop = await feature.start?.(this);
       if (stop) this.stops.push(stop);
     }

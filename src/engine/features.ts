@@ -7,6 +7,7 @@ import { escalation } from './escalation/index.ts';
 import { expiry } from './expiry/index.ts';
 import { fleet } from './fleet/index.ts';
 import { incidents } from './incidents/index.ts';
+import { insight } from './insight/index.ts';
 import { intake } from './intake/index.ts';
 import type { Feature } from './kernel.ts';
 import { oncall } from './oncall/index.ts';
@@ -44,4 +45,5 @@ export const features: readonly Feature[] = [
   secrets,
   workflows,
   retention,
+  insight,
 ];

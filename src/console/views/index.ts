@@ -5,6 +5,7 @@ import type { View } from '../shell/view.ts';
 import { alertsView } from './alerts/alerts.tsx';
 import { deliveriesView } from './deliveries.tsx';
 import { fleetView } from './fleet/fleet.tsx';
+import { DoctorItem, doctorView } from './insight/doctor.tsx';
 import { integrationsView } from './integrations.tsx';
 import { OnCallItem } from './on-call/header-item.ts';
 import { onCallView } from './on-call/on-call.tsx';
@@ -24,12 +25,14 @@ export const views: readonly View[] = [
   deliveriesView,
   peopleView,
   silencesView,
+  doctorView,
 ];
 
 /** Components that draw nothing themselves and call `useHeaderItem`. They run under every view. */
 // biome-ignore format: one item a line
 export const headerItems: readonly ComponentType[] = [
   OnCallItem,
+  DoctorItem,
 ];
 
 export const keySets: readonly KeySet[] = [

@@ -62,6 +62,7 @@ export async function ingest(change: Change, arrivals: readonly Arrival[]): Prom
     );
   }
   const signals: SignalRow[] = [];
+  const after_event = change.counters.event ?? 0;
   for (const prepared of batch) {
     const id = change.count('signal');
     const group = await new Grouping(change, prepared, id).run();
@@ -70,6 +71,7 @@ export async function ingest(change: Change, arrivals: readonly Arrival[]): Prom
       format,
       group_number: group?.number ?? null,
       config: config.version,
+      after_event,
       payload: JSON.stringify(payload),
     };
     signals.push({ id, at: now, integration, ...stored });

@@ -72,6 +72,8 @@ export interface SignalRow {
   format: string;
   group_number: number | null;
   config: number;
+  /** The last event before its batch, which places it in the log. */
+  after_event: number | null;
   payload: string;
 }
 

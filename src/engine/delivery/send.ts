@@ -151,7 +151,8 @@ export async function record(
     for (const row of rows) change.emit(deliveryEvents.failed, { ...facts(row), error }, timelineOf(row));
     return update(change, rows, { status: 'failed', attempts, error });
   }
-  const wait = Math.max(backoff(rows[0]?.id ?? 0, attempts), Math.min(LONGEST_ASKED_WAIT, outcome.after ?? 0));
+  const asked = Math.min(LONGEST_ASKED_WAIT, outcome.after ?? 0);
+  const wait = outcome.wait ?? Math.max(backoff(rows[0]?.id ?? 0, attempts), asked);
   for (const row of rows) change.emit(deliveryEvents.retrying, { ...facts(row), error, wait }, timelineOf(row));
   await update(change, rows, { attempts, error });
   return { retryAt: change.now + wait };

@@ -51,8 +51,8 @@ export type Message = Page | Notice;
 
 export type Outcome =
   | { result: 'delivered'; receipt?: Receipt }
-  /** `after` is the least wait that the service asked for, in milliseconds. */
-  | { result: 'retry'; reason: string; after?: number }
+  /** `after` is the least wait that the service asked for, in milliseconds. Replay gives the `wait` on record. */
+  | { result: 'retry'; reason: string; after?: number; wait?: number }
   | { result: 'rejected'; reason: string };
 
 export interface Sending<Settings> {

@@ -9,6 +9,13 @@ declare module '../../store/tables.ts' {
   }
 }
 
+declare module '../kernel.ts' {
+  interface Parts {
+    /** Stands in for the consoles, in replay. */
+    presentAt?(time: number): Set<string>;
+  }
+}
+
 /** How often a daemon vouches for each stream it holds. */
 export const VOUCH_MS = 20 * SECOND;
 /** A console left open overnight is not a person watching. */
@@ -32,7 +39,8 @@ export async function consoleUsed(change: Change): Promise<void> {
 }
 
 /** Everyone who has a console attached and has used it lately. */
-export async function atConsole({ db, now }: View): Promise<Set<string>> {
+export async function atConsole({ engine, db, now }: View): Promise<Set<string>> {
+  if (engine.parts.presentAt) return engine.parts.presentAt(now);
   const rows = await db
     .selectFrom('consoles')
     .innerJoin('activity', 'activity.user_name', 'consoles.user_name')

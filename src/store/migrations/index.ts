@@ -1,6 +1,7 @@
 import { core } from './core.ts';
 import { fleet } from './fleet.ts';
 import { incidents } from './incidents.ts';
+import { insight } from './insight.ts';
 import { oncall } from './oncall.ts';
 import { paging } from './paging.ts';
 import { pulses } from './pulses.ts';
@@ -23,4 +24,5 @@ export const migrations: Record<string, string> = {
   '008-oncall': oncall,
   '009-incidents': incidents,
   '010-workflows': workflows,
+  '009-insight': insight,
 };

@@ -1,3 +1,4 @@
+import { why } from '../insight/why.tsx';
 import { silenceLikeThis } from '../silences/like-this.ts';
 import type { GroupAction } from './group-action.ts';
 import { addResponder, escalate } from './paging-actions.ts';
@@ -15,6 +16,7 @@ export const groupActions: readonly GroupAction[] = [
   escalate,
   addResponder,
   attach,
+  why,
   openLink,
   copy,
   copyLink,

@@ -1,0 +1,208 @@
+import { configChanged } from '../../../contract/config.ts';
+import { Refusal } from '../../../contract/errors.ts';
+import { escalationEvents, turnAdvanced } from '../../../contract/escalation-events.ts';
+import type { Event } from '../../../contract/events.ts';
+import { groupEvents } from '../../../contract/groups.ts';
+import type { OperationName } from '../../../contract/operations.ts';
+import { silenceEvents } from '../../../contract/silences.ts';
+import { findingFormat, integrationNamed } from '../../alerts/findings.ts';
+import { ingest } from '../../alerts/ingest.ts';
+import type { Arrival } from '../../alerts/signal.ts';
+import type { SignalRow } from '../../alerts/tables.ts';
+import type { Config } from '../../config/config.ts';
+import { daemonResumed } from '../../downtime.ts';
+import { forecast } from '../../escalation/forecast.ts';
+import { TOCSIN } from '../../kernel.ts';
+import { startMode, stopMode } from '../../silences/modes.ts';
+import { isA, ofType } from '../log.ts';
+import type { Paged } from '../pages.ts';
+import type { Recording } from './recording.ts';
+import type { Sandbox } from './sandbox.ts';
+import type { Surroundings } from './surroundings.ts';
+
+const { acknowledged, joined, unacknowledged, resolved, unresolved, silenced, unsilenced, attached, detached } =
+  groupEvents;
+
+const ACTIONS: Record<string, OperationName> = {
+  [acknowledged.type]: 'groups.acknowledge',
+  [joined.type]: 'groups.acknowledge',
+  [unacknowledged.type]: 'groups.unacknowledge',
+  [resolved.type]: 'groups.resolve',
+  [unresolved.type]: 'groups.unresolve',
+  [silenced.type]: 'groups.silence',
+  [unsilenced.type]: 'groups.unsilence',
+  [attached.type]: 'groups.attach',
+  [detached.type]: 'groups.detach',
+  [escalationEvents.hurried.type]: 'groups.escalate',
+};
+const STOPS = [acknowledged, resolved, silenced, attached].map(({ type }) => type);
+
+/** Feeds recorded payloads and actions to the sandbox, and keeps track of which group became which. */
+export class Player {
+  /** For each real group, the groups of the replay that its firing alerts went to. */
+  readonly became = new Map<number, Set<number>>();
+  /** Real groups with a payload that would now be turned away, and why. */
+  readonly refused = new Map<number, string>();
+  /** Groups of the replay that a recorded action stopped before their first page, and when that page was due. */
+  readonly overtaken = new Map<number, { by: Event; due: string }>();
+  /** Real groups whose payloads are not replayed. */
+  readonly leftOut = { earlier: new Set<number>(), wiped: new Set<number>() };
+  /** Recorded actions that the candidate does not allow, such as asking for someone it has not got. */
+  impossible = 0;
+  payloads = 0;
+  private readonly renames: { from: string; to: string }[];
+
+  constructor(
+    private readonly sandbox: Sandbox,
+    private readonly recording: Recording,
+    private readonly surroundings: Surroundings,
+    private readonly pages: ReadonlyMap<number, Paged[]>,
+    private readonly candidate: boolean,
+  ) {
+    const renames = ofType(recording.inputs, configChanged).flatMap(({ data }) => data.renamed ?? []);
+    this.renames = candidate ? [] : renames.filter(({ kind }) => kind === 'integrations').reverse();
+  }
+
+  /** Payloads that shared a commit share one again. */
+  async receive(rows: readonly SignalRow[]): Promise<void> {
+    const { engine } = this.sandbox;
+    await this.sandbox.runUntil(rows[0]?.at ?? 0);
+    const { config } = await engine.view();
+    const read = rows.flatMap((row) => this.read(row, config).map((arrival) => ({ arrival, real: row.group_number })));
+    if (read.length === 0) return;
+    this.payloads += read.length;
+    await engine.change(TOCSIN, async (change) => {
+      const placed = await ingest(
+        change,
+        read.map(({ arrival }) => arrival),
+      );
+      for (const [index, { arrival, real }] of read.entries()) {
+        const fires = arrival.signal.alerts.some(({ status }) => status === 'firing');
+        if (real !== null && (fires || !this.became.has(real))) this.link(real, placed[index]);
+      }
+    });
+  }
+
+  /** `events` are one action: more than one only for responders who were asked for together. */
+  async act(events: readonly [Event, ...Event[]]): Promise<void> {
+    const [event] = events;
+    const { sandbox } = this;
+    const any: { type: string } = event;
+    if (isA(any, daemonResumed)) {
+      const { from, to } = any.data;
+      await sandbox.runUntil(from);
+      // No job runs on the way, as none did.
+      if (to > sandbox.clock.now()) sandbox.clock.set(to);
+      return sandbox.engine.change(TOCSIN, async (change) => {
+        await change.put('outages', [{ from_at: from, to_at: to }], ['to_at']);
+        change.count('resumed_at', to - (change.counters.resumed_at ?? 0));
+      });
+    }
+    await sandbox.runUntil(Date.parse(event.at));
+    try {
+      await this.perform(events);
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      // A mode that was ended through its group has ended here already.
+      if (event.type !== silenceEvents.modeEnded.type) this.impossible++;
+    }
+  }
+
+  private async perform(events: readonly [Event, ...Event[]]): Promise<void> {
+    const [event] = events;
+    const { engine } = this.sandbox;
+    const { type, actor, data, group } = event;
+    const any: { type: string } = event;
+    const call = (name: OperationName, input: object): Promise<unknown> =>
+      engine.call(name, input, { name: actor, role: 'admin' });
+    if (this.candidate && type === configChanged.type) return;
+    const work = await this.surroundings.workOf(event);
+    if (work) await engine.change(actor, work);
+    else if (isA(any, silenceEvents.modeStarted)) {
+      const plan = { ...any.data, length: any.data.for };
+      const mode = await engine.change(actor, (change) => startMode(change, plan));
+      if (group !== null) this.link(group, mode.group);
+    } else if (isA(any, silenceEvents.modeEnded)) {
+      const { integration, resolve } = any.data;
+      if (actor !== TOCSIN) await engine.change(actor, (change) => stopMode(change, integration, resolve));
+    } else if (isA(any, turnAdvanced)) await call('chains.advance', { chain: data.chain, step: data.step });
+
+    const numbers = [...(this.became.get(group ?? 0) ?? [])];
+    const number = numbers.at(-1);
+    if (number === undefined || actor === TOCSIN) return;
+    if (type === escalationEvents.responders.type) {
+      await call('groups.add_responders', { number, to: events.map((each) => each.data.target), note: data.note });
+    }
+    const operation = ACTIONS[type];
+    if (!operation) return;
+    if (STOPS.includes(type)) await this.noteOvertaken(numbers, event);
+    if (type === attached.type) {
+      const to = [...(this.became.get(Number(data.to)) ?? [])].at(-1);
+      // Attached to a group from before the range: it stops paging all the same.
+      await (to === undefined ? call('groups.silence', { numbers }) : call(operation, { numbers, to }));
+    } else if (type === silenced.type) {
+      await call(operation, {
+        numbers,
+        for: data.for === null ? undefined : `${data.for}ms`,
+        wake_on_new: data.wake_on_new,
+      });
+    } else await call(operation, { numbers: type === unresolved.type ? [number] : numbers });
+  }
+
+  /** Someone who answered a page that would now come later has not shown that it would never come. */
+  private async noteOvertaken(numbers: number[], by: Event): Promise<void> {
+    if (!this.candidate) return;
+    for (const number of numbers) {
+      if (this.pages.get(number)?.some(({ unseen }) => !unseen) || this.overtaken.has(number)) continue;
+      const view = await this.sandbox.engine.view();
+      const group = await view.db.selectFrom('groups').selectAll().where('number', '=', number).executeTakeFirst();
+      const ahead = (await forecast(view, number, 20)).find(({ pages }) =>
+        pages.some(({ destination }) => destination),
+      );
+      const waits = group?.state === 'firing' && group.held_by === 'group_wait' && group.chain !== null;
+      const due = waits ? new Date(group.held_until ?? view.now).toISOString() : ahead?.at;
+      if (due) this.overtaken.set(number, { by, due });
+    }
+  }
+
+  private link(real: number, replayed: number | null | undefined): void {
+    if (!replayed) return;
+    this.became.set(real, (this.became.get(real) ?? new Set<number>()).add(replayed));
+    if (!this.recording.origins.has(replayed)) this.recording.origins.set(replayed, real);
+  }
+
+  private read(
+    { integration: stored, format, group_number: real, payload: text }: SignalRow,
+    config: Config,
+  ): Arrival[] {
+    if (real !== null && !this.recording.groups.has(real)) {
+      this.leftOut.earlier.add(real);
+      return [];
+    }
+    // Stored rows follow a rename, so they may bear a name that the config of their time did not have yet.
+    const name = this.renames.reduce(
+      (known, { from, to }) => (known === to && !config.get('integrations', to) ? from : known),
+      stored,
+    );
+    const payload = JSON.parse(text);
+    try {
+      if (format === findingFormat.type) {
+        // Its mode raises it.
+        if (payload.labels?.alertname === 'Maintenance' && payload.verbatim) return [];
+        if (!payload.key) throw new Error('its payload was wiped');
+      } else if (!config.get('integrations', name))
+        throw new Error(`there is no integration ${name}, so it would be refused`);
+      const integration = integrationNamed(config, name);
+      const own = format === findingFormat.type;
+      const sender = own
+        ? findingFormat
+        : this.sandbox.engine.parts.senders.find(({ type }) => type === integration.type);
+      if (!sender?.read) throw new Error(`a ${integration.type} integration takes no alerts`);
+      return [{ integration: name, format: sender.type, payload, signal: sender.read(payload, integration) }];
+    } catch (error) {
+      if (real !== null && text === '{}') this.leftOut.wiped.add(real);
+      else if (real !== null) this.refused.set(real, error instanceof Error ? error.message : String(error));
+      return [];
+    }
+  }
+}

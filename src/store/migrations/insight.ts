@@ -1,0 +1,3 @@
+export const insight = `
+alter table signals add column after_event integer;
+`;
