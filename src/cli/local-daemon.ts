@@ -6,6 +6,7 @@ import { Client } from '../client/client.ts';
 import { Refusal, type RefusalCode } from '../contract/errors.ts';
 import type { Output } from '../contract/operations.ts';
 import { homeFiles } from '../contract/paths.ts';
+import { asLastStarted, type Launch } from './last-start.ts';
 
 export type DaemonFacts = Output<'session.whoami'>['daemon'];
 
@@ -32,7 +33,7 @@ function openLog(home: string): number {
   return openSync(log, 'a', 0o600);
 }
 
-function launch(home: string, args: string[], environment: NodeJS.ProcessEnv): Promise<StartReport> {
+function launch(home: string, { args, environment }: Launch): Promise<StartReport> {
   const log = openLog(home);
   // Its own session, so that it outlives this terminal and its SSH connection.
   const child = spawn(process.execPath, [process.argv[1] ?? '', 'daemon', 'run', '--home', home, ...args], {
@@ -58,7 +59,7 @@ export async function startLocalDaemon(
   environment: NodeJS.ProcessEnv = {},
 ): Promise<DaemonFacts> {
   for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; await sleep(100)) {
-    const report = await launch(home, args, environment);
+    const report = await launch(home, asLastStarted(home, { args, environment }));
     if (!report.ready && !report.homeTaken) throw new Refusal(report.code, report.message);
     const running = await localDaemon(home);
     if (running) return running;

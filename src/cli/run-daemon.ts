@@ -1,10 +1,13 @@
 import { userInfo } from 'node:os';
+import { resolve } from 'node:path';
 import pino from 'pino';
 import { messageOf, Refusal } from '../contract/errors.ts';
 import { DEFAULT_LISTEN } from '../contract/paths.ts';
 import { type Daemon, type DaemonOptions, startDaemon } from '../daemon/daemon.ts';
 import { HomeTaken } from '../daemon/home.ts';
 import { addProcessMetrics } from '../daemon/metrics.ts';
+import { isPostgres, storeLocation, withoutPassword } from '../store/open.ts';
+import { type LastStart, recordStart } from './last-start.ts';
 import type { StartReport } from './local-daemon.ts';
 
 export interface DaemonFlags {
@@ -37,6 +40,15 @@ async function startOnFreePort(options: DaemonOptions, ports: number): Promise<D
   }
 }
 
+function describeStart({ home, database, tls }: DaemonOptions, listen: string | undefined): LastStart {
+  const start = { listen, tls: tls && { cert: resolve(tls.cert), key: resolve(tls.key) } };
+  if (!database) return start;
+  const location = storeLocation(home, database);
+  return isPostgres(location)
+    ? { ...start, postgres: withoutPassword(location) }
+    : { ...start, file: resolve(location) };
+}
+
 /** Runs a daemon in this process until it is told to stop. */
 export async function runDaemon(home: string, flags: DaemonFlags): Promise<void> {
   const { TOCSIN_LISTEN, TOCSIN_DATABASE, TOCSIN_LOG_LEVEL } = process.env;
@@ -55,7 +67,7 @@ export async function runDaemon(home: string, flags: DaemonFlags): Promise<void>
     output,
   );
   const report = (message: StartReport): void => void (process.connected && process.send?.(message));
-  const stopAsked = new Promise<string>((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
+  const stopAsked = new Promise<string>((heard) => process.on('SIGTERM', heard).on('SIGINT', heard));
   process.on('SIGHUP', () => log.info({}, 'the terminal went away; carrying on'));
 
   const options = {
@@ -73,6 +85,11 @@ export async function runDaemon(home: string, flags: DaemonFlags): Promise<void>
   });
   // All that matters is in the store, and nothing may be there to restart a daemon, so a stray error must not end it.
   process.on('uncaughtException', (error) => log.error({ err: error }, 'uncaught error'));
+  try {
+    recordStart(home, describeStart(options, listen));
+  } catch (error) {
+    log.warn({ err: error }, 'cannot record this start; give the next one the same flags');
+  }
   addProcessMetrics(daemon.metrics);
   log.info({ url: daemon.url, home, store: daemon.engine.store.dialect, pid: process.pid }, 'listening');
   report({ ready: true });

@@ -23,4 +23,5 @@ export const homeFiles = {
   lock: 'daemon.lock',
   pid: 'daemon.pid',
   log: 'daemon.log',
+  lastStart: 'last-start.json',
 } as const;

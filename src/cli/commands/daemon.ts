@@ -26,7 +26,7 @@ const run = defineCommand<DaemonFlags>({
 
 const start = defineCommand<DaemonFlags>({
   usage: 'daemon start',
-  summary: 'Start the daemon in the background, unless it runs',
+  summary: 'Start the daemon in the background, unless it runs; its address and store default to the last ones',
   flags,
   async run({ home, flags: { listen, database, tlsCert, tlsKey, anyPort }, show }) {
     const already = await localDaemon(home);
