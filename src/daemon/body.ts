@@ -57,6 +57,16 @@ function isTooDeep(value: unknown, room: number): boolean {
   return false;
 }
 
+/** A quote after `{` or `,` and before a key and `":` cannot be inside a string, where the second would be escaped. */
+const LONG_ID = /([{,]\s*"[\w.-]{0,64}(?:id|key|fingerprint|alias)"\s*:\s*)([1-9]\d{15,63})(?=\s*[,}])/gi;
+
+/** Two 64-bit ids can round to one number, which would join their alerts and lose a page. Such ids become text. */
+function withExactIds(text: string, parsed: unknown): unknown {
+  if (!/:\s*\d{16}/.test(text)) return parsed;
+  const exact = text.replace(LONG_ID, (whole, key, id) => (Number.isSafeInteger(Number(id)) ? whole : `${key}"${id}"`));
+  return exact.length === text.length ? parsed : JSON.parse(exact);
+}
+
 export function parseJson(text: string): unknown {
   let value: unknown;
   try {
@@ -73,7 +83,7 @@ export function parseJson(text: string): unknown {
   }
   if (isTooDeep(value, DEPTH_LIMIT))
     throw new Refusal('invalid', `The body nests deeper than ${DEPTH_LIMIT} levels; flatten it.`);
-  return value;
+  return withExactIds(text, value);
 }
 
 async function multipartFields(bytes: Buffer, type: string): Promise<[string, unknown][]> {
