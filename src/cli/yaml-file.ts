@@ -1,6 +1,8 @@
+import { isUtf8 } from 'node:buffer';
 import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from 'yaml';
 import { formatProblem, messageOf, type Path, type Problem, Refusal } from '../contract/errors.ts';
-import { readText } from './files.ts';
+import { decodeText } from '../contract/text.ts';
+import { readBytes } from './files.ts';
 
 const VARIABLE = /\$(\$?)\{([A-Za-z_]\w*)(?::-([^}]*))?\}/g;
 
@@ -17,8 +19,17 @@ export class YamlFile {
   private readonly lines = new LineCounter();
   readonly document: Document;
 
-  static async read(file: string): Promise<YamlFile> {
-    return new YamlFile(file === '-' ? 'stdin' : file, await readText(file));
+  /** Says so through `remark` when letters had to be guessed, since no file names its code page. */
+  static async read(file: string, remark?: (text: string) => void): Promise<YamlFile> {
+    const [name, bytes] = [file === '-' ? 'stdin' : file, await readBytes(file)];
+    const text = decodeText(bytes);
+    const isUtf16 = bytes.includes(0);
+    if (!isUtf16 && !isUtf8(bytes)) {
+      const lines = bytes.toString('latin1').split('\n');
+      const line = lines.findIndex((each) => !isUtf8(Buffer.from(each, 'latin1')));
+      remark?.(`warning: ${name}:${line + 1}: this is not UTF-8, so letters may be misread; save the file as UTF-8`);
+    }
+    return new YamlFile(name, text);
   }
 
   constructor(

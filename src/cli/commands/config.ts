@@ -13,7 +13,7 @@ const apply = defineCommand<{ file: string; dryRun?: boolean; prune?: boolean }>
     { flags: '--prune', help: 'in each section that the file has, delete what it does not name' },
   ],
   async run(context) {
-    const file = await YamlFile.read(context.flags.file);
+    const file = await YamlFile.read(context.flags.file, context.remark);
     const warnings = await file.locating(() => kindOf(file).apply(file, context));
     for (const warning of warnings) context.remark(`warning: ${file.describe(warning)}`);
   },

@@ -1,4 +1,4 @@
-import { type Command, defineCommand } from '../command.ts';
+import { defineCommand } from '../command.ts';
 import { table } from '../table.ts';
 
 const list = defineCommand({
@@ -23,18 +23,29 @@ const list = defineCommand({
   },
 });
 
-function switching(verb: 'disable' | 'enable', summary: string): Command {
-  return defineCommand({
-    usage: `users ${verb} <name>`,
-    summary,
-    async run({ args: [name = ''], client, show }) {
-      show(await (await client()).call(`users.${verb}`, { name }), () => `${name} is ${verb}d.`);
-    },
-  });
-}
+const disable = defineCommand({
+  usage: 'users disable <name>',
+  summary: 'Disable a person at once: no tokens, no streams, no pages',
+  async run({ args: [name = ''], client, show, remark }) {
+    const daemon = await client();
+    const theirs = (await daemon.call('schedules.oncall', {})).filter(({ users }) => users.includes(name));
+    show(await daemon.call('users.disable', { name }), () => `${name} is disabled.`);
+    for (const { schedule } of theirs) {
+      const [now] = await daemon.call('schedules.oncall', { schedule });
+      const left = now?.users.length
+        ? `that leaves ${now.users.join(', ')}`
+        : `NOBODY is now. Cover it with \`tocsin override add ${schedule} USER --for 1d\``;
+      remark(`warning: ${name} was on call for ${schedule}; ${left}.`);
+    }
+  },
+});
 
-export const commands = [
-  list,
-  switching('disable', 'Disable a person at once: no tokens, no streams, no pages'),
-  switching('enable', 'Enable a disabled person'),
-];
+const enable = defineCommand({
+  usage: 'users enable <name>',
+  summary: 'Enable a disabled person',
+  async run({ args: [name = ''], client, show }) {
+    show(await (await client()).call('users.enable', { name }), () => `${name} is enabled.`);
+  },
+});
+
+export const commands = [list, disable, enable];

@@ -13,7 +13,7 @@ const validate = defineCommand<{ file: string }>({
   async run({ args: [name = ''], flags, show, remark }) {
     const kind = fileKinds.find((each) => each.name === name);
     if (!kind) throw new Refusal('invalid', `"${name}" is no kind of file${didYouMean(name, names)}.`);
-    const file = await YamlFile.read(flags.file);
+    const file = await YamlFile.read(flags.file, remark);
     const warnings = await file.locating(() => kind.check(file));
     for (const warning of warnings) remark(`warning: ${file.describe(warning)}`);
     show({ valid: true, warnings }, () => `${file.name} is valid.`);

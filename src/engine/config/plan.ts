@@ -38,7 +38,9 @@ export interface Plan {
 }
 
 export function refuseConfig(problems: Problem[]): never {
-  throw new Refusal('invalid', problems.slice(0, 50).map(formatProblem).join('\n'), problems.slice(0, 50));
+  // A schedule that names someone in two layers is one thing to mend.
+  const distinct = [...new Map(problems.map((problem) => [formatProblem(problem), problem])).values()].slice(0, 50);
+  throw new Refusal('invalid', distinct.map(formatProblem).join('\n'), distinct);
 }
 
 /** Works out the config that these edits give, or refuses them all with everything that is wrong. */

@@ -2,10 +2,13 @@ import type { Destination } from '../../contract/deliveries.ts';
 import type { User } from '../../contract/people.ts';
 import { CHANNELS, type Channel } from '../../contract/personal-rules.ts';
 import type { Config } from '../config/config.ts';
-import type { View } from '../kernel.ts';
+import type { Parts } from '../kernel.ts';
 import type { Service } from './service.ts';
 
-type Setup = Pick<View, 'config' | 'engine'>;
+export interface Setup {
+  config: Config;
+  engine: { parts: Parts };
+}
 
 export function serviceOf(
   { config, engine }: Setup,

@@ -32,7 +32,7 @@ export function rulesOf(user: User, important: boolean): Pick<Calling, 'list' | 
 }
 
 /** `contacts.webhook` may name an outgoing webhook, which then stands in for a webhook destination. */
-function personalWebhook(config: Config, { contacts }: User): string | undefined {
+export function personalWebhook(config: Config, { contacts }: User): string | undefined {
   const webhook = config.get('webhooks', contacts?.webhook ?? '');
   return webhook?.trigger === 'personal notification' && webhook.enabled !== false ? webhook.name : undefined;
 }

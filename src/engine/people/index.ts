@@ -6,6 +6,7 @@ import type { Call, Feature, View } from '../kernel.ts';
 import { publicUrl } from '../links.ts';
 import { atConsole, consoleUsed } from './presence.ts';
 import { tokenHandlers } from './tokens.ts';
+import { unusableRules } from './unusable-rules.ts';
 
 declare module '../kernel.ts' {
   interface Parts {
@@ -30,7 +31,7 @@ function setDisabled(call: Call, name: string, disabled: boolean): Promise<Perso
 }
 
 export const people: Feature = {
-  kinds: () => [
+  kinds: (parts) => [
     {
       kind: 'users',
       schema: userConfig,
@@ -39,6 +40,9 @@ export const people: Feature = {
         ...user,
         disabled: (user.disabled ?? previous?.disabled) || undefined,
       }),
+      check(user: User, { config, warn }) {
+        for (const { path, message } of unusableRules({ config, engine: { parts } }, user)) warn(path, message);
+      },
     },
     { kind: 'teams', schema: teamConfig },
   ],
