@@ -27,7 +27,7 @@ export function Pager(): null {
     const asked = askedIn.current;
     for (const { group, data } of mine) if (data.request) asked.set(group, latest.get(group ?? 0)?.state);
     for (const { type, group, actor } of events) if (type === 'group.joined' && actor === name) asked.delete(group);
-    for (const { number, state } of groups) if (asked.get(number) !== state) asked.delete(number);
+    for (const { number, state } of latest.values()) if (asked.get(number) !== state) asked.delete(number);
     setPages((before) => {
       const all = [...(reset ? [] : before), ...mine.flatMap(({ group }) => latest.get(group ?? 0) ?? [])];
       const firing = [...new Map(all.map((page) => [page.number, latest.get(page.number) ?? page])).values()]

@@ -15,7 +15,8 @@ function summaryLines(group: Group, detail: Detail | undefined, width: number, h
   const fault = group.template_error ? wrap(toned('warning', `! ${group.template_error}`), width, 2, 2) : [];
   const labelled = Object.keys(group.labels).length > 0;
   const room = Math.max(2, height - rest.length - fault.length);
-  const text = detail?.runbook ? group.message.replace(`runbook_url: ${detail.runbook}`, '').trim() : group.message;
+  const shownBelow = ['runbook', 'runbook_url'].map((name) => `${name}: ${detail?.runbook}`);
+  const text = shownBelow.reduce((message, line) => message.replace(line, ''), group.message).trim();
   const message = text ? paragraphs(text, width, labelled ? Math.ceil(room / 2) : room) : [];
   const labels = labelled ? wrap(labelsLine(group.labels), width, 0, room - message.length) : [];
   const parts = [message, labels, rest].filter(({ length }) => length > 0);
