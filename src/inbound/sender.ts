@@ -23,11 +23,13 @@ export function refuseFields(faults: Record<string, string | false>): void {
   if (problems.length > 0) throw new Refusal('invalid', `${problems.map(formatProblem).join('; ')}.`, problems);
 }
 
-const ALERTMANAGER_TYPES = ['alertmanager', 'grafana', 'grafana_alerting', 'prometheus'];
+/** As an integration's type, a transposer's name or the start of a User-Agent. */
+const DROPS_ON_429 =
+  /^(alertmanager|prometheus|grafana|datadog|amazon[_ ](sns|simple notification)|aws-sns|cloudwatch)/i;
 
-/** Alertmanager drops a message that gets a 429, and retries one that gets a 503. */
+/** These senders drop a message that gets a 429, and retry one that gets a 503, whichever address they post to. */
 function dropsOn429(request: HttpRequest, { type }: Integration): boolean {
-  return ALERTMANAGER_TYPES.includes(type) || /^(Alertmanager|Grafana)\b/.test(header(request, 'user-agent') ?? '');
+  return [type, request.params.transposer, header(request, 'user-agent')].some((name) => DROPS_ON_429.test(name ?? ''));
 }
 
 interface Keyed<Settings> extends Omit<SenderEndpoint, 'access' | 'handle'> {

@@ -27,12 +27,26 @@ test.each([
   ['alertmanager', {}, 503],
   ['grafana_alerting', {}, 503],
   ['webhook', { 'user-agent': 'Alertmanager/0.25.0' }, 503],
+  ['datadog', {}, 503],
+  ['amazon_sns', {}, 503],
+  ['webhook', { 'user-agent': 'Amazon Simple Notification Service Agent' }, 503],
   ['sentry', {}, 429],
 ])('a throttled %s sender with %j gets %i', async (type, headers, status) => {
   const t = await startWith(type, { rate_limit: { requests: 1, per: '1h' } });
   await t.send(alert, headers);
   const refused = await t.send(alert, headers);
   expect([refused.status, refused.headers.get('retry-after')]).toEqual([status, '3600']);
+  await t.expectPages('ada console #1');
+});
+
+test('through a transposer, the sender behind it decides between 429 and 503', async () => {
+  const t = await startWith('firehydrant', { rate_limit: { requests: 1, per: '1h' } });
+  await t.post('/v1/process/k', { summary: 'Disk full' });
+  const statuses = [];
+  for (const path of ['process', 'transpose/sentry', 'transpose/datadog', 'transpose/cloudwatch']) {
+    statuses.push((await t.post(`/v1/${path}/k`, alert)).status);
+  }
+  expect(statuses).toEqual([429, 429, 503, 503]);
   await t.expectPages('ada console #1');
 });
 
