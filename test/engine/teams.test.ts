@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { operations } from '../../src/contract/operations.ts';
 import { ownerOf } from '../../src/outbound/acting.ts';
 import { startOnCall } from '../support/oncall-api.ts';
-import { scripts } from '../support/tocsin.ts';
+import { scripts, standIn } from '../support/tocsin.ts';
 
 /** Group 1 is open to all, and group 2 is the vault team's. Ben, an editor, is not in that team; cho is. */
 async function start() {
@@ -117,4 +117,50 @@ test("a restricted schedule's warning is its team's", async () => {
   const integrations = async (user) => (await t.call('groups.list', {}, user)).groups.map((each) => each.integration);
   expect(await integrations('cho')).toContain('tocsin');
   expect(await integrations('ben')).toEqual(['scripts']);
+});
+
+test("below admin, nothing gives away where another person's pages go", async () => {
+  const peer = await standIn(() => ({ json: { id: 'x' } }));
+  const { t, as } = await startOnCall({
+    users: [
+      {
+        name: 'ada',
+        role: 'admin',
+        contacts: { phone: '+15555550101', ntfy: 'secret-ada' },
+        notify: { default: ['ntfy'] },
+      },
+      { name: 'ben', role: 'editor', contacts: { ntfy: 'own-topic' } },
+      { name: 'cho', contacts: { phone: '+15555550103', pushover: 'secret-cho' }, private_phone: true },
+    ],
+    destinations: [{ name: 'push', type: 'ntfy', url: peer.url, topic: 'secret-team' }],
+    chains: [{ name: 'all', steps: [{ notify: { users: ['ada'] } }, { send: { to: 'push' } }] }],
+    integrations: [{ ...scripts, chain: 'all' }],
+  });
+  await t.fire('x', { severity: 'critical' });
+  expect(peer.requests.map(({ json }) => json.topic).sort()).toEqual(['secret-ada', 'secret-team']);
+  await t.pages();
+
+  const { users, destinations } = await t.call('config.export', {}, 'ben');
+  const contacts = Object.fromEntries(users.map((user) => [user.name, user.contacts]));
+  expect(contacts).toEqual({ ada: { phone: '+15555550101' }, ben: { ntfy: 'own-topic' }, cho: undefined });
+  expect(destinations).toEqual([{ name: 'push', type: 'ntfy' }]);
+  expect(JSON.stringify(await t.call('config.export')).match(/secret-\w+/g)).toHaveLength(3);
+
+  const native = Object.entries(operations).filter(([, { reads, input }]) => reads && input.safeParse({}).success);
+  const paths = [...native.map(([name]) => `tocsin/v1/${name.replace('.', '/')}`), 'tocsin/v1/groups/show?number=1'];
+  for (const path of [...paths, 'v1/users', 'v1/escalation_policies', 'v2/status']) {
+    const { text } = await t.request('GET', `/api/${path}`, undefined, { authorization: as.ben.token });
+    expect(text, path).not.toMatch(/secret-|5550103/);
+  }
+});
+
+test("a restricted team's change events show on its own groups only", async () => {
+  const { t } = await start();
+  await t.apply({ integrations: [{ name: 'secret-ci', type: 'pagerduty', key: 'ci', team: 'vault' }] });
+  await t.post('/v2/change/enqueue', { routing_key: 'ci', payload: { summary: 'secret-deploy' } });
+  await t.fire('later');
+  const showing = [];
+  for (const number of [1, 2, 3]) showing.push((await t.timeline(number)).join().includes('secret-deploy'));
+  expect(showing).toEqual([false, true, false]);
+  expect(await t.call('changes.list', {}, 'ben')).toEqual([]);
 });

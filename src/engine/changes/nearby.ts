@@ -32,7 +32,9 @@ const MOST_GROUPS = 100;
 const MOST_LOOKED_AT = 200;
 
 /** A change concerns a group unless the two name different services or, failing that, different teams. */
-function concerns(row: ChangeRow, group: Nearby): boolean {
+function concerns({ config }: Change, row: ChangeRow, group: Nearby): boolean {
+  // A timeline is read by everyone who sees its group.
+  if (row.team && row.team !== group.team && config.get('teams', row.team)?.restricted) return false;
   const services: string | undefined = row.service ? JSON.parse(group.labels).service : undefined;
   if (row.service && services) return services.toLowerCase().split(',').includes(row.service.toLowerCase());
   return !row.team || !group.team || row.team === group.team;
@@ -53,7 +55,7 @@ export async function showOnOpenGroups(change: Change, rows: readonly ChangeRow[
   for (const row of rows) {
     for (const group of groups) {
       const near = group.state !== 'resolved' && Math.abs(group.created_at - row.at) <= NEARBY;
-      if (near && concerns(row, group)) show(change, row, group);
+      if (near && concerns(change, row, group)) show(change, row, group);
     }
   }
 }
@@ -68,7 +70,7 @@ export const newGroupsShowChanges = on([groupEvents.opened], async (change, even
   const rows = await recent.orderBy('at', 'desc').orderBy('id', 'desc').limit(MOST_LOOKED_AT).execute();
   if (rows.length === 0) return;
   for (const group of await change.unit(GroupSet).load(events.map((event) => event.group))) {
-    const concerning = rows.filter((row) => concerns(row, group));
+    const concerning = rows.filter((row) => concerns(change, row, group));
     for (const row of concerning.slice(0, MOST_ON_OPENING).reverse()) show(change, row, group);
   }
 });

@@ -55,15 +55,17 @@ async function sift(view: View, sight: Sight, family: string, output: unknown): 
   return output.filter((item) => !hidden(item) && !groups.has(fieldsOf(item).group as number));
 }
 
+/** Whoever knows where pages go, such as an ntfy topic, can read them there and follow their signed links. */
+function withoutAddresses(kind: string, item: Fields, caller: Caller): Fields {
+  if (kind === 'destinations') return { name: item.name, type: item.type };
+  if (kind !== 'users' || item.name === caller.name) return item;
+  const { contacts, ...user } = item as User;
+  return contacts?.phone && !user.private_phone ? { ...user, contacts: { phone: contacts.phone } } : user;
+}
+
 function exported(document: Fields, sight: Sight, caller: Caller): Fields {
-  const shown = (kind: string, item: Fields): Fields => {
-    const { contacts, private_phone, name } = item as User;
-    if (kind !== 'users' || !private_phone || !contacts || name === caller.name) return item;
-    const { phone: _, ...others } = contacts;
-    return { ...item, contacts: others };
-  };
   const section = (kind: string, items: Fields[]): Fields[] =>
-    items.filter(({ name }) => !sight.hides(kind, name)).map((item) => shown(kind, item));
+    items.filter(({ name }) => !sight.hides(kind, name)).map((item) => withoutAddresses(kind, item, caller));
   return Object.fromEntries(
     Object.entries(document).map(([kind, items]) => [kind, Array.isArray(items) ? section(kind, items) : items]),
   );
