@@ -15,11 +15,11 @@ export function contains(column: string, part: string): RawBuilder<boolean> {
   return sql<boolean>`replace(${sql.ref(column)}, ${part}, '') <> ${sql.ref(column)}`;
 }
 
-/** An index on ids would slow every new group, and those asked for are mostly recent, so the search starts there. */
+/** Ids are unique, so this is one look into their index however long the history. */
 export function groupWithId({ view, sight }: Asking, id: string): Promise<GroupRow | undefined> {
   if (!/^I\w{12}$/.test(id)) return Promise.resolve(undefined);
   const groups = view.db.selectFrom('groups').selectAll().where(sight.groups);
-  return groups.where('id', '=', id).orderBy('number', 'desc').limit(1).executeTakeFirst();
+  return groups.where('id', '=', id).executeTakeFirst();
 }
 
 function onRoute({ view: { config } }: Asking, query: Groups, id: string): Groups {

@@ -1,3 +1,4 @@
+import { sql } from 'kysely';
 import { expect, test } from 'vitest';
 import { startOnCall } from '../../support/oncall-api.ts';
 import { scripts, standIn } from '../../support/tocsin.ts';
@@ -133,4 +134,11 @@ test('send_sms texts a person through the destination that carries texts', async
   expect((await api.send('POST', 'make_call', { email: 'ada@example.com', message: 'x' })).json.detail).toContain(
     'no phone',
   );
+});
+
+test('a group is found by its id in an index, so history does not slow that', async () => {
+  const { t } = await startOnCall();
+  const { db } = await t.engine.view();
+  const plan = await sql`explain query plan select * from groups where id = 'IAAAAAAAAAAAA'`.execute(db);
+  expect(plan.rows.map(({ detail }) => detail)).toEqual([expect.stringMatching(/^SEARCH groups USING INDEX/)]);
 });
