@@ -26,7 +26,7 @@ export const topics: Record<string, Topic> = {
   demo: { section: ALERTS, load: () => import('./commands/demo.ts') },
   dashboard: { section: ALERTS, load: () => import('./commands/dashboard.ts') },
   status: { section: ALERTS, load: () => import('./commands/status.ts') },
-  groups: { section: ALERTS, summary: 'List and show alert groups', load: () => import('./commands/groups.ts') },
+  groups: { section: ALERTS, summary: 'List, show and erase alert groups', load: () => import('./commands/groups.ts') },
   ack: { section: ALERTS, load: actions },
   resolve: { section: ALERTS, load: actions },
   silence: { section: ALERTS, load: actions },
@@ -72,6 +72,11 @@ export const topics: Record<string, Topic> = {
     section: AUTOMATION,
     summary: 'Create and publish workflows',
     load: () => import('./commands/canvases.ts'),
+  },
+  webhooks: {
+    section: AUTOMATION,
+    summary: 'What outgoing webhooks sent, and the answers',
+    load: () => import('./commands/webhooks.ts'),
   },
   connections: {
     section: AUTOMATION,

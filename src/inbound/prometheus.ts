@@ -17,20 +17,19 @@ import { fieldsOf } from './payload.ts';
 import { readPosts } from './prometheus-posts.ts';
 import { defineSender } from './sender.ts';
 
-/** For a sample in the API's own form, which has no moment of arrival: the group of its first alert, as firing. */
-function messageOfSample(body: unknown[], integration: Prometheus): object {
+/** For a sample in the API's own form: the group of its first alert, as if it arrived now. */
+function messageOfSample(body: unknown[], integration: Prometheus, now: number): object {
   const { posts, fault } = readPosts(body);
   const keys = posts.map(({ labels }) => fingerprintOf(groupLabelsOf(labels, integration)));
   const first = posts.filter((_, index) => keys[index] === keys[0]);
   if (first.length === 0) throw fault ?? new Refusal('invalid', 'The list holds no alert.');
   return messageFor(
     integration,
-    first.map((post) => ({ ...post, status: 'firing' })),
+    first.map((post) => ({ ...post, status: post.endsAt !== undefined && post.endsAt <= now ? 'resolved' : 'firing' })),
   );
 }
 
-function read(payload: unknown, integration: Prometheus): Signal {
-  const message = Array.isArray(payload) ? messageOfSample(payload, integration) : payload;
+function read(message: unknown, integration: Prometheus): Signal {
   const signal = readAlertmanager(message);
   const labels = signal.alerts[0]?.labels ?? {};
   // From the config and not from the message, so that replay can try another `group_by`.
@@ -70,6 +69,9 @@ export const prometheus = defineSender<PrometheusSettings>({
     }
   },
   read,
+  rehearse: async (body, { view, integration }) => ({
+    payload: Array.isArray(body) ? messageOfSample(body, integration, view.now) : body,
+  }),
   path: () => '/api/v2/alerts',
   example: (url, key) =>
     `curl -H 'Authorization: Bearer ${key}' -d '[{"labels":{"alertname":"DiskFull","severity":"critical"}}]' ${url}`,

@@ -55,4 +55,19 @@ const showOne = defineCommand({
   },
 });
 
-export const commands = [list, showOne];
+const erase = defineCommand<{ delete?: boolean }>({
+  usage: 'groups erase <number>',
+  summary: 'Resolve an alert group and blank what its sender wrote; this cannot be undone',
+  flags: [{ flags: '--delete', help: 'remove the group and its timeline too' }],
+  async run({ args, flags, client, show }) {
+    const number = groupNumber(args[0]);
+    const erased = await (await client()).call('groups.erase', { number, mode: flags.delete ? 'delete' : 'wipe' });
+    show(erased, () =>
+      flags.delete
+        ? `Deleted #${number}. It shows as wiped for as long as a message about it is on its way.`
+        : `Wiped #${number}. Its timeline stays; --delete removes that too.`,
+    );
+  },
+});
+
+export const commands = [list, showOne, erase];
