@@ -92,6 +92,11 @@ export const topics: Record<string, Topic> = {
   daemon: { section: SET_UP, summary: 'Run, start and stop the daemon', load: () => import('./commands/daemon.ts') },
   apply: { section: SET_UP, load: config },
   export: { section: SET_UP, load: config },
+  import: {
+    section: SET_UP,
+    summary: 'Move in from PagerDuty, Grafana OnCall or a spreadsheet',
+    load: () => import('./commands/import.ts'),
+  },
   delete: { section: SET_UP, load: config },
   rotation: { section: SET_UP, summary: 'Add or remove a person in a rotation', load: edits },
   members: { section: SET_UP, summary: 'Add or remove a person in a team', load: edits },
