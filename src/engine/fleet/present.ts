@@ -76,9 +76,11 @@ export async function queuesIn(view: View, fleet: Fleet, name?: string): Promise
       const depths = own.filter(({ at, depth }) => depth !== undefined && at >= now - 3 * STEP);
       const [first, last] = [depths[0], depths.at(-1)];
       const counted = runsIn(own) > 0;
-      const reported = snapshot && now - snapshot.at < STEP ? (snapshot.throughput ?? 0) : 0;
-      const throughput = counted ? perMinute(now, own, STEP, firstSeen) : reported;
       const alerts = alertsOf(open, name, null);
+      // A dead worker's last snapshot is no longer the rate.
+      const stalled = queueStatus(alerts, false) === 'stalled';
+      const reported = snapshot && !stalled && now - snapshot.at < STEP ? (snapshot.throughput ?? 0) : 0;
+      const throughput = counted ? perMinute(now, own, STEP, firstSeen) : reported;
       return {
         integration: fleet.name,
         name,

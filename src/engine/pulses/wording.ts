@@ -34,7 +34,8 @@ export function downFinding(row: PulseRow, watch: Watch, now: number, output = '
   const seen = row.last_seen_at;
   const tail = plainText(output).trim().slice(-OUTPUT_SHOWN).toWellFormed();
   return finding(row, watch, 'firing', row.reason ?? '', [
-    `Last seen: ${seen === null ? 'never' : `${formatDuration(now - seen)} ago (${iso(seen)})`}`,
+    // Not "ago": this text is read again in later pages and in the recovery.
+    `Last seen: ${seen === null ? 'never' : `${formatDuration(now - seen)} before this alert (${iso(seen)})`}`,
     `Expected interval: ${watch.cadence(row)}`,
     row.kind === 'event' ? `Service: ${row.service}\nEnvironment: ${row.environment}` : '',
     watch.check(row)?.description ?? '',

@@ -200,6 +200,15 @@ describe('a queue', () => {
     expect(await titles()).toEqual([]);
   });
 
+  test('that is stalled does not show the rate that its dead worker last gave', async () => {
+    const { t, beat, snapshot } = await startFleet();
+    await beat('a:1');
+    await snapshot({ depth: 50, throughput_per_min: 47 }, { worker_key: 'a:1' });
+    expect(await t.call('queues.list')).toMatchObject([{ status: 'ok', throughput_per_min: 47 }]);
+    await t.advance('4m');
+    expect(await t.call('queues.list')).toMatchObject([{ status: 'stalled', throughput_per_min: 0 }]);
+  });
+
   test('stays stalled when its dead workers drop out of the history', async () => {
     const { t, beat, snapshot, titles } = await startFleet();
     await beat('a:1', { queues: [] });

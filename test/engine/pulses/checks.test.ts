@@ -39,7 +39,7 @@ describe('a check by period', () => {
       title: 'job is overdue',
       severity: 'critical',
       labels: { check: 'job', condition: 'check_down', team: 'db' },
-      message: 'Last seen: 20m ago (2026-01-06T10:00:00.000Z)\nExpected interval: every 15m',
+      message: 'Last seen: 20m before this alert (2026-01-06T10:00:00.000Z)\nExpected interval: every 15m',
     });
     await t.advance('20m');
     await ping();

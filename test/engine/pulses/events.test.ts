@@ -31,7 +31,7 @@ test('a silent event pages with what was expected, and its recovery gives the do
   expect(await t.group(1)).toMatchObject({
     title: 'paid is silent',
     labels: { event: 'paid', service: 'pay', environment: 'production', condition: 'silent' },
-    message: expect.stringMatching(/^Last seen: 2m 30s ago .*\nExpected interval: about every 1m\n/),
+    message: expect.stringMatching(/^Last seen: 2m 30s before this alert .*\nExpected interval: about every 1m\n/),
   });
   const incident = { event_name: 'paid', service: 'pay', started_at: '2026-01-05T10:11:30.000Z' };
   const get = async (path) => (await t.request('GET', `${path}?api_key=heron_k`)).json;
