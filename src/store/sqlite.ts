@@ -83,6 +83,8 @@ export function openSqlite(path: string): Database {
     writing.pragma('journal_mode = WAL');
     writing.pragma('synchronous = FULL');
     writing.pragma('temp_store = MEMORY');
+    // A checkpoint costs two more syncs, and under load the default makes one for nearly every commit.
+    writing.pragma('wal_autocheckpoint = 8000');
     // A second connection, so that a reader never sees half a commit.
     if (!writing.memory) reading = new Sqlite(path, { readonly: true });
   } catch (error) {

@@ -1,6 +1,7 @@
 /**
  * What Prometheus last said of one alert. Narrow, and with no index but its key, since a renewal reads and writes
- * this row and nothing else.
+ * this row and nothing else. Rows lie in the order they first came, which is the order Prometheus repeats them in,
+ * so a commit dirties few pages.
  */
 export interface ExpiryRow {
   integration_id: string;

@@ -42,5 +42,5 @@ create table expiries (
   end_given integer not null,
   seen_at integer not null,
   primary key (integration_id, fingerprint)
-) without rowid;
+);
 `;
