@@ -1,4 +1,5 @@
 import type { Feature } from '../kernel.ts';
+import { sightOf } from '../teams/sight.ts';
 import { examine, warnOfFaults } from './doctor/index.ts';
 import { historyHandlers } from './history.ts';
 import { explain } from './why/explain.ts';
@@ -8,6 +9,9 @@ export const insight: Feature = {
   handlers: {
     ...historyHandlers,
     'groups.why': async ({ number, user }, { engine }) => explain(await engine.view(), number, user),
-    'doctor.check': async (caller, { engine }) => examine(await engine.view(), caller),
+    async 'doctor.check'(input, { engine, caller }) {
+      const view = await engine.view();
+      return examine(view, input, sightOf(view.config, caller));
+    },
   },
 };

@@ -4,6 +4,7 @@ import { messageOf } from '../../../contract/errors.ts';
 import type { DoctorFinding } from '../../../contract/insight-doctor.ts';
 import type { Output, Parsed } from '../../../contract/operations.ts';
 import type { Review, View } from '../../kernel.ts';
+import type { Sight } from '../../teams/sight.ts';
 import type { Check, Fault } from './check.ts';
 import { clocks, disk } from './machine.ts';
 import { chains, people } from './reach.ts';
@@ -38,10 +39,20 @@ async function faultsOf(check: Check, view: View, caller: Parsed<'doctor.check'>
   }
 }
 
-export async function examine(view: View, caller: Parsed<'doctor.check'>): Promise<Output<'doctor.check'>> {
+/** A fault of what a restricted team owns is that team's to see. */
+function hidden(sight: Sight, { kind, subject }: Fault): boolean {
+  return (kind ? [kind] : ['integrations', 'schedules', 'chains']).some((each) => sight.hides(each, subject));
+}
+
+export async function examine(
+  view: View,
+  caller: Parsed<'doctor.check'>,
+  sight: Sight,
+): Promise<Output<'doctor.check'>> {
   const findings: DoctorFinding[] = [];
   for (const check of checks) {
-    for (const { level, subject, message, fix } of await faultsOf(check, view, caller)) {
+    const faults = (await faultsOf(check, view, caller)).filter((fault) => !hidden(sight, fault));
+    for (const { level, subject, message, fix } of faults) {
       findings.push({ check: check.name, level, subject, message, fix });
     }
     await nextTurn();
