@@ -5,6 +5,7 @@ import { shorten } from '../contract/text.ts';
 import type { Labels } from '../contract/words.ts';
 import type { Signal } from '../engine/alerts/signal.ts';
 import type { Config } from '../engine/config/config.ts';
+import { whyNotPaged } from '../engine/escalation/selection.ts';
 import { PRIVATE } from './firehydrant-event.ts';
 
 /** Each name in the query, with its annotation. */
@@ -15,6 +16,15 @@ const AIMS = {
   user: `${PRIVATE}user-id`,
 };
 const MISSED = `${PRIVATE}aim-error`;
+
+/** Why an aim at people alone reaches none of them, as when the person has left and is disabled. */
+function whyNobody(annotations: Labels, config: Config): string | undefined {
+  const [user, team] = [annotations[AIMS.user], annotations[AIMS.team]];
+  if (annotations[AIMS.chain] || annotations[AIMS.schedule] || !(user || team)) return undefined;
+  const people = [...(user ? [user] : []), ...(config.get('teams', team ?? '')?.members ?? [])];
+  if (people.some((name) => !whyNotPaged(config, name))) return undefined;
+  return user ? `${user}, who ${whyNotPaged(config, user)}` : `team ${team}, in which nobody can be paged`;
+}
 
 /** An address can outlive what it names. Its alerts then take the routes, and say why. */
 export function aimAnnotations(query: HttpRequest['query'], config: Config): Labels {
@@ -30,15 +40,16 @@ export function aimAnnotations(query: HttpRequest['query'], config: Config): Lab
     }
     annotations[annotation] = name;
   }
-  return annotations;
+  const nobody = whyNobody(annotations, config);
+  return nobody ? { ...annotations, [MISSED]: `its address aims at ${nobody}` } : annotations;
 }
 
-/** With a chain, a team only owns the group. */
+/** With a chain, or where the aim missed, a team only owns the group. */
 export function aimIn(annotations: Labels): Pick<Signal, 'chain' | 'targets' | 'team' | 'problem'> {
   const chain = annotations[AIMS.chain];
   const targets = (['team', 'schedule', 'user'] as const).flatMap((kind) => {
     const name = annotations[AIMS[kind]];
-    return name === undefined || chain ? [] : [{ kind, name }];
+    return name === undefined || chain || MISSED in annotations ? [] : [{ kind, name }];
   });
   return {
     chain,

@@ -91,6 +91,16 @@ describe('events', () => {
     expect(await t.seen()).toEqual(['resolved warning x']);
   });
 
+  test('an aim at someone who has left, or at their team, takes the routes and says so', async () => {
+    const t = await start();
+    await t.apply({ users: [{ name: 'gone', disabled: true }], teams: [{ name: 'emptied', members: ['gone'] }] });
+    await t.event({ summary: 'x' }, '?user=gone');
+    await t.event({ summary: 'y' }, '?team=emptied');
+    await t.expectPages('ada console #1', 'ada console #2');
+    expect((await t.group(1)).template_error).toMatch(/aims at gone, who is disabled/);
+    expect(await t.group(2)).toMatchObject({ team: 'emptied', template_error: expect.stringMatching(/nobody can be/) });
+  });
+
   test('an aim at nobody takes the routes and says so; a sender cannot set private annotations', async () => {
     const t = await start();
     await t.event({ summary: 'x' }, '?team=dv');
