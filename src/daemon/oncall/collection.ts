@@ -1,4 +1,4 @@
-import type { Wire } from '../../contract/oncall/wire.ts';
+import type { NamedKind, Wire } from '../../contract/oncall/wire.ts';
 import type { Role } from '../../contract/words.ts';
 import { dropEchoes, keepEchoes, withEchoes } from '../../engine/oncall/echoes.ts';
 import type { DaemonEndpoint } from '../endpoint.ts';
@@ -35,7 +35,18 @@ export interface Collection extends Listing {
   removeElsewhere?(asking: Asking): Promise<boolean>;
 }
 
-async function stored(listing: Listing, asking: Asking, id: string): Promise<Item> {
+const KIND_AT: Record<string, NamedKind | undefined> = {
+  users: 'users',
+  teams: 'teams',
+  integrations: 'integrations',
+  escalation_chains: 'chains',
+  schedules: 'schedules',
+  webhooks: 'webhooks',
+  actions: 'webhooks',
+};
+
+async function stored(listing: Listing, asking: Asking, idOrName: string): Promise<Item> {
+  const id = asking.asId(KIND_AT[listing.path], idOrName);
   return found((await listing.all(asking)).find((item) => item.id === id));
 }
 
@@ -98,8 +109,9 @@ export function crudEndpoints(collection: Collection): DaemonEndpoint[] {
     route(['DELETE'], `${path}/:id`, writes, async (asking) => {
       if (await collection.removeElsewhere?.(asking)) return { status: 204 };
       await asking.change(async (writing) => {
-        await collection.remove(writing, await itemOf(collection, writing, writing.id));
-        await dropEchoes(writing.view, writing.id);
+        const item = await itemOf(collection, writing, writing.id);
+        await collection.remove(writing, item);
+        await dropEchoes(writing.view, item.id);
       });
       return { status: 204 };
     }),

@@ -12,6 +12,17 @@ import type { DaemonEndpoint } from '../endpoint.ts';
 export const ONCALL_API = '/api/v1';
 const BODY_LIMIT = 2 ** 20;
 
+/** The filters that take an id, for which a name will do. */
+const FILTERS_BY_ID: Record<string, NamedKind | undefined> = {
+  team_id: 'teams',
+  user_id: 'users',
+  beneficiary: 'users',
+  benefactor: 'users',
+  integration_id: 'integrations',
+  escalation_chain_id: 'chains',
+  schedule_id: 'schedules',
+};
+
 export type Item = Wire & { id: string };
 
 export function notFound(): Refusal {
@@ -66,9 +77,15 @@ export class Asking<Within extends View = View> {
     return values.filter(({ name }) => !this.sight.hides(kind, name));
   }
 
+  /** A name becomes its id, and any other text stays. */
+  asId(kind: NamedKind | undefined, given: string): string {
+    return (kind && this.ids(kind, this.names(kind, given))) ?? given;
+  }
+
   /** Every value that the query gives a parameter. */
   all(parameter: string): string[] {
-    return [this.request.query[parameter] ?? []].flat().filter((value) => value !== '' && !value.includes('\0'));
+    const given = [this.request.query[parameter] ?? []].flat().filter((value) => value !== '' && !value.includes('\0'));
+    return given.map((value) => this.asId(FILTERS_BY_ID[parameter], value));
   }
 
   one(parameter: string): string | undefined {

@@ -181,3 +181,23 @@ test('any shift becomes a valid layer that reads back the same', () => {
   });
   fc.assert(property, { seed: 1, numRuns: 200 });
 });
+
+test('a name does for an id, in a path and in a filter', async () => {
+  const { api, ids } = await startOnCall({
+    chains: [{ name: 'main', team: 'platform', steps: [{ notify: { users: ['ada'] } }] }],
+    integrations: [{ ...scripts, chain: 'main' }],
+  });
+  const filters = {
+    'routes?integration_id=': 'scripts',
+    'escalation_policies?escalation_chain_id=': 'main',
+    'escalation_chains?team_id=': 'platform',
+  };
+  for (const [path, name] of Object.entries(filters)) {
+    expect(await api.list(path + name), path).toHaveLength(1);
+    expect(await api.list(path + name)).toEqual(await api.list(path + ids[name]));
+    expect(await api.list(`${path}nothing`)).toEqual([]);
+  }
+  expect(await api.get('users/ben')).toMatchObject({ id: ids.ben });
+  expect(await api.put('escalation_chains/main', { name: 'first' })).toMatchObject({ id: ids.main, name: 'first' });
+  expect((await api.send('GET', 'escalation_chains/main')).status).toBe(404);
+});
