@@ -45,6 +45,7 @@ export const topics: Record<string, Topic> = {
   why: { section: ALERTS, load: () => import('./commands/why.ts') },
 
   incidents: { section: ALERTS, summary: 'Declare and run incidents', load: () => import('./commands/incidents.ts') },
+  actions: { section: ALERTS, summary: 'Run runbook actions', load: () => import('./commands/runbook.ts') },
   workers: { section: WATCHED, summary: 'List the workers of the fleet', load: fleet },
   queues: { section: WATCHED, summary: 'Depth, throughput and stalls of queues', load: fleet },
   jobs: { section: WATCHED, summary: 'Rates, durations and errors of jobs', load: fleet },

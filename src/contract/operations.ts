@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import { actionOperations } from './actions.ts';
 import { catalogOperations } from './catalog.ts';
 import { changeOperations } from './changes.ts';
 import { configOperations } from './config.ts';
@@ -21,6 +22,7 @@ import { workflowOperations } from './workflows.ts';
 
 /** The native API. Routes, client methods and schemas follow from this list. */
 export const operations = {
+  ...actionOperations,
   ...catalogOperations,
   ...changeOperations,
   ...configOperations,

@@ -63,7 +63,11 @@ export async function startDaemon(options: DaemonOptions): Promise<Daemon> {
     const handler: RequestListener = (request, response) => route(request, response);
     const { server, url } = await listenOnTcp(options.listen, options.tls, handler);
     const servers = [server];
-    const engine = new RunningEngine(store, { ...engineParts(url, options.log), secretKey: secretKeyOf(options.home) });
+    const engine = new RunningEngine(store, {
+      ...engineParts(url, options.log),
+      home: options.home,
+      secretKey: secretKeyOf(options.home),
+    });
     const auth = new Auth(engine, options.owner);
     const streams = new Streams(engine, auth);
     undo.push(

@@ -1,3 +1,4 @@
+import { actions } from './actions/index.ts';
 import { alerts } from './alerts/index.ts';
 import { catalog } from './catalog/index.ts';
 import { changes } from './changes/index.ts';
@@ -40,6 +41,7 @@ export const features: readonly Feature[] = [
   pulses,
   replies,
   incidents,
+  actions,
   webhooks,
   oncall,
   secrets,

@@ -1,4 +1,5 @@
 import type { YamlFile } from '../yaml-file.ts';
+import { actionsKind } from './actions.ts';
 import { canvasKind } from './canvas.ts';
 import { configFile } from './config.ts';
 import type { FileKind } from './kind.ts';
@@ -9,6 +10,7 @@ export const fileKinds: readonly FileKind[] = [
   configFile,
   canvasKind,
   secretKind,
+  actionsKind,
 ];
 
 /** What no other kind recognises is config, whose errors then say what is unknown in it. */

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { IncidentSeverity } from '../incidents-words.ts';
 import {
   badField,
   durationOf,
@@ -26,6 +27,7 @@ export type Step = {
   during?: { windows: string[]; timezone?: string };
   threshold?: { more_than: number; within: string };
   repeat?: { times?: number };
+  declare_incident?: true | { severity?: IncidentSeverity };
   resolve?: true;
 };
 
@@ -45,7 +47,18 @@ const policy = z.object({
   notify_if_time_to: timeOfDay,
   num_alerts_in_window: unset(whole(0, 1000)),
   num_minutes_in_window: unset(whole(1, 525_600)),
+  severity: text,
 });
+
+/** Grafana Incident's own severities. */
+const SEVERITIES = { P1: 'critical', P2: 'major', P3: 'minor', P4: 'pending' } as const;
+
+function declaring(given: string): Step {
+  if (given === 'set_from_label') return { declare_incident: true };
+  const found = Object.entries(SEVERITIES).find(([ours, theirs]) => [ours.toLowerCase(), theirs].includes(given));
+  if (found) return { declare_incident: { severity: found[0] as IncidentSeverity } };
+  throw badField('severity', 'write critical, major, minor, pending, P1 to P4, or set_from_label');
+}
 
 /** With equal times OnCall waits for that time; here, for the minute that it begins. */
 function windowOf(from: string, to: string): string {
@@ -89,6 +102,8 @@ export function stepOf(wire: unknown, names: Names, channel?: string): Step {
       return { repeat: { times: 5 } };
     case 'resolve':
       return { resolve: true };
+    case 'declare_incident':
+      return declaring((given.severity || 'set_from_label').toLowerCase());
     case 'notify_user_group':
       throw badField('type', "tocsin does not read Slack's user groups; make a team and use notify_team_members");
     default:
@@ -127,6 +142,10 @@ export function policyOf({ id: _, ...step }: Step, ids: Ids): Wire {
       num_alerts_in_window: threshold.more_than,
       num_minutes_in_window: Math.ceil(secondsOf(threshold.within) / 60),
     };
+  }
+  if (step.declare_incident) {
+    const severity = step.declare_incident !== true && step.declare_incident.severity;
+    return { type: 'declare_incident', severity: severity ? SEVERITIES[severity] : 'set_from_label' };
   }
   if (step.send) return { type: 'notify_whole_channel' };
   return { type: step.repeat ? 'repeat_escalation' : Object.keys(step)[0] };

@@ -1,0 +1,161 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { ActionRun, OutputChunk, Parameter } from '../../contract/actions.ts';
+import { Refusal } from '../../contract/errors.ts';
+import { incidentName } from '../../contract/incidents-words.ts';
+import { plainText } from '../../contract/text.ts';
+import { type Command, type Context, defineCommand, type Flag } from '../command.ts';
+import { groupNumber } from '../group-text.ts';
+import { incidentNumber } from '../incident-number.ts';
+import { ago, table } from '../table.ts';
+
+const POLL_MS = 200;
+
+function runNumber(text = ''): number {
+  if (/^[1-9]\d{0,14}$/.test(text)) return Number(text);
+  throw new Refusal('invalid', `"${text}" is not a run's number; \`tocsin actions runs\` lists them.`);
+}
+
+interface Place {
+  group?: string;
+  incident?: string;
+}
+
+const placeFlags: Flag[] = [
+  { flags: '-g, --group <number>', help: 'on this alert group' },
+  { flags: '-i, --incident <number>', help: 'on this incident' },
+];
+
+const placeOf = ({ group, incident }: Place): { group?: number; incident?: number } => ({
+  group: group === undefined ? undefined : groupNumber(group),
+  incident: incident === undefined ? undefined : incidentNumber(incident),
+});
+
+function lineOf({ number, name, state, error }: ActionRun): string {
+  if (state !== 'awaiting_approval') return `${name} (run ${number}) ${state}${error ? `: ${error}` : ''}`;
+  return `${name} (run ${number}) waits for someone else to run \`tocsin actions approve ${number}\``;
+}
+
+/** Prints output as it comes, and gives the exit code. Leaving does not stop the run. */
+async function follow(run: number, waits: boolean, { client, json, show, remark }: Context<unknown>): Promise<number> {
+  const [daemon, output] = [await client(), [] as OutputChunk[]];
+  for (; ; await sleep(POLL_MS)) {
+    const now = await daemon.call('actions.show', { run, after: output.at(-1)?.position });
+    output.push(...now.output);
+    for (const { stream, text } of json ? [] : now.output) {
+      process[stream === 'stdout' ? 'stdout' : 'stderr'].write(plainText(text));
+    }
+    if (waits && now.ended_at === null && now.state !== 'awaiting_approval') continue;
+    show({ ...now, output }, () => '');
+    remark(lineOf(now));
+    return waits && now.ended_at !== null && now.state !== 'completed' ? 1 : 0;
+  }
+}
+
+function parameterText({ name, type, required, options, default: usual }: Parameter): string {
+  const text = `${name}=${options?.join('|') ?? type.toUpperCase()}`;
+  return required && usual === undefined ? text : `[${text}]`;
+}
+
+const list = defineCommand({
+  usage: 'actions list',
+  summary: 'List actions and their parameters',
+  isDefault: true,
+  async run({ client, show, remark }) {
+    const actions = await (await client()).call('actions.list', {});
+    show(actions, () =>
+      table(
+        actions,
+        {
+          ACTION: ({ slug }) => slug,
+          NAME: ({ name }) => name,
+          ON: ({ offered }) => offered,
+          TYPE: ({ type, commit }) => (commit ? `${type} @${commit.slice(0, 7)}` : type),
+          PARAMETERS: ({ parameters }) => parameters.map(parameterText).join(' '),
+        },
+        'No actions. Define some with `tocsin apply -f actions.yml`.',
+      ),
+    );
+    for (const { slug, stopped, trouble } of actions) {
+      if (stopped) remark(`warning: ${slug} is stopped, since ${stopped}; apply its file again to start it`);
+      if (trouble) remark(`warning: ${slug}: ${trouble}`);
+    }
+  },
+});
+
+const start = defineCommand<Place & { detach?: boolean }>({
+  usage: 'actions run <action> [name=value...]',
+  summary: 'Run an action and follow its output; exits 1 unless it completes',
+  flags: [...placeFlags, { flags: '-d, --detach', help: 'start it and return' }],
+  async run(context) {
+    const [slug = '', ...pairs] = context.args;
+    const entries = pairs.map((pair) => {
+      const [, name, value] = /^([^=]+)=(.*)$/s.exec(pair) ?? [];
+      if (name === undefined) throw new Refusal('invalid', `"${pair}" is not a parameter; write name=value.`);
+      return [name, value];
+    });
+    const request = { slug, parameters: Object.fromEntries(entries), ...placeOf(context.flags) };
+    const run = await (await context.client()).call('actions.run', request);
+    return context.flags.detach ? context.show(run, () => lineOf(run)) : follow(run.number, true, context);
+  },
+});
+
+const runs = defineCommand<Place>({
+  usage: 'actions runs [action]',
+  summary: 'List the newest 100 runs',
+  flags: placeFlags,
+  async run({ args: [slug], flags, client, show }) {
+    const found = await (await client()).call('actions.runs', { slug, ...placeOf(flags) });
+    show(found, () =>
+      table(
+        found,
+        {
+          RUN: ({ number }) => number,
+          ACTION: (run) => run.slug,
+          STATE: ({ state }) => state,
+          ON: ({ group, incident }) => (group ? `#${group}` : incident && incidentName(incident)),
+          BY: ({ started_by }) => started_by,
+          WHEN: ({ created_at }) => ago(created_at),
+          ERROR: ({ error }) => error ?? '',
+        },
+        'No runs.',
+      ),
+    );
+  },
+});
+
+const showOne = defineCommand<{ follow?: boolean }>({
+  usage: 'actions show <run>',
+  summary: "Print a run's output",
+  flags: [{ flags: '-f, --follow', help: 'go on until it ends' }],
+  run: (context) => follow(runNumber(context.args[0]), Boolean(context.flags.follow), context),
+});
+
+function deciding(verb: 'approve' | 'cancel', summary: string): Command {
+  return defineCommand({
+    usage: `actions ${verb} <run>`,
+    summary,
+    async run({ args, client, show }) {
+      const number = runNumber(args[0]);
+      const run = await (await client()).call(`actions.${verb}`, { run: number });
+      show(run, () => lineOf(run));
+    },
+  });
+}
+
+const remove = defineCommand({
+  usage: 'actions delete <action>',
+  summary: 'Delete an action; its runs are kept',
+  async run({ args: [slug = ''], client, show }) {
+    show(await (await client()).call('actions.delete', { slug }), () => `Deleted action ${slug}.`);
+  },
+});
+
+export const commands = [
+  list,
+  start,
+  runs,
+  showOne,
+  deciding('approve', 'Let a run that someone else asked for go ahead'),
+  deciding('cancel', 'Turn down a waiting run, or end a running one'),
+  remove,
+];

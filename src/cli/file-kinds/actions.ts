@@ -1,0 +1,33 @@
+import { existsSync } from 'node:fs';
+import { counted } from '../../contract/text.ts';
+import type { FileKind } from './kind.ts';
+
+const SIGNS = { create: '+', update: '~', delete: '-' };
+
+/** `${VAR}` is not expanded: the connector leaves it alone, and a file means here what it meant there. */
+export const actionsKind: FileKind = {
+  name: 'actions',
+  recognises: (fields) => ['on', 'callable', 'actions'].some((key) => key in fields),
+
+  async check(file) {
+    const { readActionsFile } = await import('../../engine/actions/read-file.ts');
+    const { pathOf } = await import('../../engine/actions/definitions.ts');
+    const { definitions, warnings } = readActionsFile(file.fields());
+    const absent = definitions.filter(({ script, git }) => script && !git && !existsSync(script));
+    const message = "does not exist here; `apply` refuses it unless it does on the daemon's host";
+    return [
+      ...warnings,
+      ...absent.map(({ outline, script }) => ({ path: pathOf(outline, 'script'), message: `${script} ${message}` })),
+    ];
+  },
+
+  async apply(file, { flags, client, show }) {
+    const input = { file: file.fields(), dry_run: flags.dryRun, prune: flags.prune };
+    const applied = await (await client()).call('actions.apply', input);
+    const { changes, dry_run } = applied;
+    const total = `${dry_run ? 'Would change' : 'Changed'} ${counted(changes.length, 'action')}.`;
+    const lines = changes.map(({ action, slug }) => `${SIGNS[action]} action ${slug}`);
+    show(applied, () => (changes.length > 0 ? [...lines, total].join('\n') : 'No changes.'));
+    return applied.warnings;
+  },
+};

@@ -1,0 +1,147 @@
+import { type ActionOutline, type ActionRequest, type ActionRun, actionEvents } from '../../contract/actions.ts';
+import { formatDuration, HOUR } from '../../contract/duration.ts';
+import { Refusal } from '../../contract/errors.ts';
+import type { Incident } from '../../contract/incidents.ts';
+import { incidentName } from '../../contract/incidents-words.ts';
+import { roleAllows } from '../../contract/words.ts';
+import { GroupSet } from '../alerts/group-set.ts';
+import { digest } from '../ids.ts';
+import { needIncident, openLinks } from '../incidents/records.ts';
+import type { Caller, Change, Deadline, View } from '../kernel.ts';
+import { type ActionRow, needAction } from './definitions.ts';
+import { alertFields, incidentFields } from './event-data.ts';
+import { checkParameters } from './parameters.ts';
+import { perform } from './perform.ts';
+import { announce, endRun, findRun, jobKey, needRun, type RunData, type RunRow, runOf, saveRun } from './runs.ts';
+
+export const MOST_WAITING = 1000;
+/** A fix approved the next morning would be applied to another problem. */
+const APPROVAL_WAIT = HOUR;
+
+export const lapse: Deadline<number> = {
+  kind: 'action.lapse',
+  async due(change, numbers) {
+    for (const number of numbers) {
+      const row = await findRun(change, number);
+      if (row?.state !== 'awaiting_approval') continue;
+      await endRun(change, row, { state: 'cancelled', error: `not approved within ${formatDuration(APPROVAL_WAIT)}` });
+    }
+  },
+};
+
+/** Scripts that people start have their own share, so a storm of automatic ones never makes a person wait. */
+function queue(change: Change, number: number, { type, slug, offered }: ActionOutline): void {
+  const pool = type === 'http' ? `http ${slug}` : offered === 'automatic' ? 'automatic scripts' : 'called scripts';
+  change.dispatch(perform, number, { pool, key: jobKey(number) });
+}
+
+export function openRuns({ db }: View, slug: string): Promise<Pick<RunRow, 'state'>[]> {
+  return db.selectFrom('action_runs').select('state').where('slug', '=', slug).where('ended_at', 'is', null).execute();
+}
+
+export async function beginRun(
+  change: Change,
+  action: ActionRow,
+  { group, incident, parameters = {} }: Partial<ActionRequest>,
+  data: RunData,
+  actor = change.actor,
+): Promise<RunRow> {
+  const outline: ActionOutline = JSON.parse(action.definition);
+  const waits = outline.needs_approval;
+  const row: RunRow = {
+    number: change.count('action_run'),
+    slug: outline.slug,
+    name: outline.name,
+    event: outline.trigger,
+    state: waits ? 'awaiting_approval' : 'queued',
+    group_number: group ?? null,
+    incident: incident ?? null,
+    started_by: actor,
+    approved_by: null,
+    parameters: JSON.stringify(parameters),
+    data: JSON.stringify(data),
+    revision: waits ? digest(action.sealed) : null,
+    created_at: change.now,
+    started_at: null,
+    ended_at: null,
+    exit_code: null,
+    error: null,
+    commit_id: null,
+  };
+  await saveRun(change, row);
+  if (waits) change.schedule(lapse, row.number, { at: change.now + APPROVAL_WAIT });
+  else queue(change, row.number, outline);
+  const automatic = outline.offered === 'automatic' && !waits;
+  await announce(change, row, actionEvents.requested, { parameters, automatic, waits }, actor);
+  return row;
+}
+
+function checkTeam({ config, actor }: Change, { name, teams }: ActionOutline, verb: string): void {
+  if (teams.length === 0 || teams.some((team) => config.get('teams', team)?.members.includes(actor))) return;
+  throw new Refusal('forbidden', `Only members of ${teams.join(' or ')} may ${verb} ${name}, and ${actor} is none.`);
+}
+
+function checkRole({ actor }: Change, { name, incident_role: role }: ActionOutline, incident?: Incident): void {
+  if (!role || incident?.lead === actor) return;
+  if (role === 'responder' && incident?.responders.some((each) => each.joined && each.name === actor)) return;
+  const which = incident ? incidentName(incident.number) : 'an open incident that holds this alert group';
+  throw new Refusal('forbidden', `Only ${role === 'lead' ? 'the lead' : 'a responder'} of ${which} may run ${name}.`);
+}
+
+function checkPlace({ name, offered, trigger }: ActionOutline, { group, incident }: ActionRequest): void {
+  if (offered === 'automatic') throw new Refusal('invalid', `${name} runs by itself, on ${trigger}.`);
+  if (group && incident) throw new Refusal('invalid', 'Name an alert group or an incident, not both.');
+  if (offered === 'alert' && !group) throw new Refusal('invalid', `${name} acts on an alert group; name one.`);
+  if (offered === 'incident' && !incident) throw new Refusal('invalid', `${name} acts on an incident; name one.`);
+}
+
+/**
+ * Starts a callable action as the change's actor, under the action's `authorization`; a workflow is in no team and has
+ * no role. The run goes on after the commit, and `actionEvents.ended` tells how it went.
+ */
+export async function startAction(change: Change, request: ActionRequest): Promise<ActionRun> {
+  const { config, actor } = change;
+  const action = await needAction(change, request.slug);
+  const outline: ActionOutline = JSON.parse(action.definition);
+  checkPlace(outline, request);
+  const [group] = await change.unit(GroupSet).need(request.group ? [request.group] : []);
+  const number = request.incident ?? (await openLinks(change, group ? [group.number] : []))[0]?.incident;
+  const incident = number === undefined ? undefined : await needIncident(change, number);
+  checkTeam(change, outline, 'run');
+  checkRole(change, outline, incident);
+  const parameters = checkParameters(outline.parameters, request.parameters);
+  if ((await openRuns(change, action.slug)).length >= MOST_WAITING) {
+    throw new Refusal('throttled', `${outline.name} has 1,000 runs waiting; cancel some, or wait.`);
+  }
+  const entity = group ? alertFields(config, group, change.now) : incident && incidentFields(config, incident);
+  const email = config.get('users', actor)?.email ?? '';
+  const triggered_by = { id: config.resource('users', actor)?.id ?? actor, name: actor, email };
+  const data = { fields: { ...entity, entity_id: entity?.id, triggered_by }, signal: change.counters.signal };
+  return runOf(await beginRun(change, action, { group: group?.number, incident: number, parameters }, data));
+}
+
+export async function approveRun(change: Change, number: number): Promise<ActionRun> {
+  const row = await needRun(change, number);
+  if (row.state !== 'awaiting_approval')
+    throw new Refusal('conflict', `Run ${number} is ${row.state}, and needs no approval.`);
+  if (row.started_by === change.actor)
+    throw new Refusal('forbidden', 'Someone else must approve a run that you asked for.');
+  const outline: ActionOutline = JSON.parse((await needAction(change, row.slug)).definition);
+  checkTeam(change, outline, 'approve');
+  await saveRun(change, Object.assign(row, { state: 'queued', approved_by: change.actor }));
+  queue(change, number, outline);
+  await announce(change, row, actionEvents.approved, {});
+  return runOf(row);
+}
+
+export async function cancelRun(change: Change, number: number, { name, role }: Caller): Promise<ActionRun> {
+  const row = await needRun(change, number);
+  if (row.ended_at !== null) throw new Refusal('conflict', `Run ${number} has ended already: ${row.state}.`);
+  if (row.started_by !== name && !roleAllows(role, 'editor')) {
+    throw new Refusal('forbidden', `Only ${row.started_by} or an editor may cancel run ${number}.`);
+  }
+  // A running job is left its lease, so that what the script said last is still stored.
+  if (row.state === 'queued') change.cancel(jobKey(number));
+  await endRun(change, row, { state: 'cancelled', error: `stopped by ${name}` });
+  return runOf(row);
+}
