@@ -30,6 +30,8 @@ export interface News {
   incident?: number;
   /** The connection that it came through. */
   through?: string;
+  /** What it is about, where one thing starting a workflow over and over can only be a loop. */
+  subject?: string;
   /** Only for this canvas. */
   canvas?: string;
   /** The actor of the change that it tells of. */

@@ -1,4 +1,7 @@
 // tocsin's own events, as news for triggers. A reaction only queues a job, so no workflow can fail or slow its commit.
+import type { EventType } from '../../contract/events.ts';
+import { type IncidentEntry, incidentEvents } from '../../contract/incidents-events.ts';
+import { incidentName } from '../../contract/incidents-words.ts';
 import { runEvents } from '../../contract/workflows-runs.ts';
 import { GroupSet } from '../alerts/group-set.ts';
 import { groupOf } from '../alerts/present.ts';
@@ -19,8 +22,29 @@ export const hearAlerts = on(alertEvents, async (change, events) => {
     if (!row) continue;
     const event = type.replace('group.', '');
     const told = { event, actor, ...('text' in data && { text: data.text }), group: groupOf(change, row) };
-    const about = { title: `#${row.number} ${row.title}`, group: row.number, cause: change.actor };
+    const about = { title: `#${row.number} ${row.title}`, group: row.number, subject: `#${row.number}`, cause: change.actor };
     change.schedule(hear, { source: 'alert', type: `tocsin.alert.${event}`, data: told, ...about });
+  }
+});
+
+const entryTypes = Object.values(incidentEvents) as EventType<IncidentEntry & { to?: string; text?: string }>[];
+
+/** Each entry is news of the timeline, and some are news of the incident too. */
+export const hearIncidents = on(entryTypes, async (change, events) => {
+  if (!change.counters.workflows_on_incident) return;
+  for (const { type, actor, data } of events) {
+    const { incident, kind, visibility, source, to } = data;
+    const [event, name] = [type.replace('incident.', ''), incidentName(incident.number)];
+    const text = data.text ?? entryTypes.find((each) => each.type === type)?.text(data, actor);
+    const about = { source: 'incident', title: `${name} ${incident.title}`, incident: incident.number, cause: change.actor };
+    const told = { actor, source, incident };
+    // An alert storm fills a timeline too, and is no loop.
+    const subject = kind === 'alert' ? undefined : name;
+    const entry = { ...told, event, text, kind, visibility };
+    if (event !== 'deleted') change.schedule(hear, { ...about, subject, type: 'tocsin.incident.entry', data: entry });
+    const changed = event === 'status' ? to : ['created', 'updated', 'deleted'].find((each) => each === event);
+    if (!changed) continue;
+    change.schedule(hear, { ...about, subject: name, type: `tocsin.incident.${changed}`, data: { ...told, event: changed } });
   }
 });
 

@@ -16,7 +16,7 @@ import { type Delivered, linkFor } from './services/service.ts';
 import { nextTick, type Timetable, tickData } from './triggers/schedule.ts';
 import { findCanvas, liveVersions, triggersOf, versionOf } from './versions.ts';
 
-type Beginning = Pick<News, 'type' | 'title' | 'group' | 'incident' | 'cause'> & { data: unknown };
+type Beginning = Pick<News, 'type' | 'title' | 'group' | 'incident' | 'subject' | 'cause'> & { data: unknown };
 
 /** Keeps the tallies that let a reaction know, with no query, that no workflow listens. */
 export async function countListeners(change: Change): Promise<void> {
@@ -57,9 +57,8 @@ export async function startRun(
   trigger: GraphNode,
   news: Beginning,
 ): Promise<Run | undefined> {
-  const { group, incident, cause } = news;
+  const { group, incident, subject, cause } = news;
   const [automation, number] = [`workflow ${version.name}`, change.count('run')];
-  const subject = incident ? `incident ${incident}` : group ? `#${group}` : undefined;
   const looping = await whyLooping(change, { automation, run: number, cause, subject });
   if (looping) {
     await setPaused(change, { id: version.canvas, name: version.name }, looping);

@@ -8,7 +8,8 @@ import { YamlFile } from '../../../src/cli/yaml-file.ts';
 import { shellScript } from '../../../src/engine/workflows/nodes/shell-script.ts';
 import { readCanvas } from '../../../src/engine/workflows/read-canvas.ts';
 import { compileInterpolation } from '../../../src/languages/expr/index.ts';
-import { canvas, startWorkflows } from '../../support/workflows.ts';
+import { canvas } from '../../support/canvas.ts';
+import { startWorkflows } from '../../support/workflows.ts';
 
 const go = ['start'];
 const noop = ['noop'];

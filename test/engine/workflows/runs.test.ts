@@ -2,7 +2,8 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { hang } from '../../support/stand-in.ts';
 import { standIn } from '../../support/tocsin.ts';
-import { canvas, startWorkflows } from '../../support/workflows.ts';
+import { canvas } from '../../support/canvas.ts';
+import { startWorkflows } from '../../support/workflows.ts';
 
 const go = ['start'];
 const noop = ['noop'];

@@ -53,6 +53,11 @@ export const note = onGroup('note', "Adds a note to an alert group's timeline", 
   groupActions.note(change, numbers, shorten(settings.text, 3000)),
 );
 
+export function targetsOf(named: Record<'users' | 'teams' | 'schedules', string[]>, important?: boolean): Target[] {
+  const kinds = ['user', 'team', 'schedule'] as const;
+  return kinds.flatMap((kind) => named[`${kind}s`].map((name) => ({ kind, name, important })));
+}
+
 export const page = defineNode({
   name: 'tocsin.page',
   about: 'Pages people, in a new alert group or as responders to one',
@@ -76,9 +81,7 @@ export const page = defineNode({
   example: { type: 'tocsin.page', data: { number: 143 } },
   async act({ change, settings, run }) {
     const { chain, important } = settings;
-    const to = (['user', 'team', 'schedule'] as const).flatMap((kind) =>
-      settings[`${kind}s`].map((name): Target => ({ kind, name, important })),
-    );
+    const to = targetsOf(settings, important);
     const [title, message] = [shorten(settings.title || run.title, 500), shorten(settings.message, 10_000)];
     if (settings.group) await addResponders(change, settings.group, to, message || undefined);
     const whom = chain ? { chain } : { to };

@@ -4,6 +4,7 @@ import { Refusal } from '../../../contract/errors.ts';
 import { roleAllows } from '../../../contract/words.ts';
 import type { Config } from '../../config/config.ts';
 import { tellPerson } from '../../escalation/notices.ts';
+import { sightOf } from '../../teams/sight.ts';
 import { defineNode, emit, type Outcome, type Step } from '../kinds.ts';
 import { peopleIn, type Whom, whom, whomText } from './people.ts';
 
@@ -92,11 +93,13 @@ export const approval = defineNode({
       ],
     },
   },
-  start({ change, settings, run, canvas, node }): Outcome<Entry[]> {
+  async start({ change, settings, run, canvas, node }): Promise<Outcome<Entry[]>> {
     const nobody = settings.items.find((asked) => able(change.config, asked).length === 0);
     if (nobody) throw new Error(`nobody can answer for ${whomText(nobody)}: viewers and disabled people cannot`);
     const entries = settings.items.map((asked, index): Entry => ({ index, asked, state: 'pending' }));
     for (const name of approversOf(change.config, entries).slice(0, MOST_TOLD)) {
+      const sight = sightOf(change.config, change.config.need('users', name));
+      if (run.group_number && (await sight.hiddenGroups(change, [run.group_number])).size > 0) continue;
       tellPerson(change, name, {
         title: `Run ${run.number} of ${canvas} needs your approval`,
         text: `${node}: ${run.title}\nAnswer in the console's Runs view, or with \`tocsin runs approve ${run.number}\`.`,

@@ -8,6 +8,7 @@ import { approval } from './approval.ts';
 import { email } from './email.ts';
 import { display, filter, forEach, ifNode, noop } from './flow.ts';
 import { http } from './http.ts';
+import { declare, revise } from './incidents.ts';
 import { addMemory, deleteMemory, readMemory, updateMemory, upsertMemory } from './memory.ts';
 import { merge } from './merge.ts';
 import { ssh } from './ssh.ts';
@@ -37,6 +38,8 @@ export const nodeKinds: readonly NodeKind[] = [
   silence,
   note,
   whoIsOnCall,
+  declare,
+  revise,
   sendTextMessage,
   createIncident,
   listIncidents,

@@ -6,6 +6,7 @@ import { onIssue } from '../services/sentry.ts';
 import { onAppMention } from '../services/slack.ts';
 import { onAlert } from './alert.ts';
 import { manual, onError, webhook } from './core.ts';
+import { onIncident, onIncidentEntry } from './incident.ts';
 import { schedule } from './schedule.ts';
 
 export const triggerKinds: readonly TriggerKind[] = [
@@ -14,6 +15,8 @@ export const triggerKinds: readonly TriggerKind[] = [
   webhook,
   onError,
   onAlert,
+  onIncident,
+  onIncidentEntry,
   onRootlyIncident,
   onRootlyEvent,
   onPagerDutyIncident,
