@@ -20,17 +20,25 @@ const fiveNodes = canvas(
   ['hook > wanted > even:true > show > end', 'even:false > show'],
   'five',
 );
-const waiting = canvas({ hook, pause: ['wait', { waitFor: 1, unit: 'hours' }, { concurrency: { max: WAITING } }] }, ['hook > pause'], 'waiting');
+const waiting = canvas(
+  { hook, pause: ['wait', { waitFor: 1, unit: 'hours' }, { concurrency: { max: WAITING } }] },
+  ['hook > pause'],
+  'waiting',
+);
 
 const stops = [];
 async function started() {
   const home = mkdtempSync(join(tmpdir(), 'tocsin-bench-'));
   const { client, url, kill } = await spawnDaemon(home);
   stops.push(() => kill().then(() => rmSync(home, { recursive: true, force: true })));
-  await client.call('config.apply', { config: { integrations: [{ name: 'plain', type: 'formatted_webhook', key: 'plain' }] } });
+  await client.call('config.apply', {
+    config: { integrations: [{ name: 'plain', type: 'formatted_webhook', key: 'plain' }] },
+  });
   return {
     ingest: (count, uidOf) =>
-      postMany(`${url}/integrations/v1/formatted_webhook/plain/`, count, (n) => JSON.stringify({ alert_uid: uidOf(n), title: 'Disk full' })),
+      postMany(`${url}/integrations/v1/formatted_webhook/plain/`, count, (n) =>
+        JSON.stringify({ alert_uid: uidOf(n), title: 'Disk full' }),
+      ),
     /** Runs a second, from the first request until the last run has come as far as it will. */
     async run(document, count) {
       const { name } = await client.call('canvases.save', { document });
@@ -38,7 +46,8 @@ async function started() {
       const start = performance.now();
       await postMany(address, count, (n) => JSON.stringify({ n }));
       const newest = async (state) => (await client.call('runs.list', { canvas: name, state, limit: 1 }))[0];
-      for (let run = await newest('running'); run && run.at.state !== 'waiting'; run = await newest('running')) await sleep(10);
+      for (let run = await newest('running'); run && run.at.state !== 'waiting'; run = await newest('running'))
+        await sleep(10);
       if (await newest('failed')) throw new Error(`a run of ${name} failed`);
       return count / ((performance.now() - start) / 1000);
     },

@@ -35,11 +35,13 @@ test('an approval comes first, is answered by key, and the graph follows', async
   await screen.press('a');
   await screen.sees('Then: Settle (wait)');
   await screen.press('y');
+  await screen.selects('waiting');
   await screen.sees(/Settle +waiting/);
   await screen.press('p', 'y');
   await screen.sees(/Resolve +passed/);
   expect((await t.group(1)).state).toBe('resolved');
 
+  await screen.selects('passed');
   await screen.press('g');
   await screen.selects('db-2');
   await screen.press('r');
@@ -54,6 +56,7 @@ test("a run's screen shows each node's error and payload; a run can be cancelled
   await screen.press('c', 'y');
   await screen.sees('Cancelled run 1');
   expect((await t.run(1)).state).toBe('cancelled');
+  await screen.selects('cancelled');
   await screen.press('g', 'j');
   await screen.selects('failed');
   await screen.press('enter');
@@ -73,7 +76,7 @@ test('a manual trigger asks for its parameters', async () => {
   const screen = await openConsole(t.client, { view: 'runs', width: 40, height: 10 });
   await screen.sees('No workflow has run yet');
   await screen.press('s');
-  await screen.sees('flow');
+  await screen.sees('1  flow');
   await screen.press('enter');
   await screen.sees('db-');
   await screen.press('7', 'enter');

@@ -1,10 +1,10 @@
-import { execFileSync, spawn } from 'node:child_process';
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { environmentFor, executable, spawnDaemon } from '../support/executable.ts';
-import { freePort } from '../support/ports.ts';
 import { scratchFolder } from '../support/scratch.ts';
+import { startSshd } from '../support/sshd.ts';
 import { openTmux } from '../support/terminal-tmux.ts';
 
 const tocsin = [process.execPath, executable];
@@ -86,53 +86,10 @@ test('Ctrl-Z gives the shell back, fg the console, and SIGTERM the terminal as i
   expect(screen.ask('cursor_flag')).toBe('1');
 });
 
-async function startSshd() {
-  const folder = scratchFolder();
-  const [file, port] = [(name) => join(folder, name), await freePort()];
-  for (const key of ['host', 'user']) execFileSync('ssh-keygen', ['-q', '-t', 'ed25519', '-N', '', '-f', file(key)]);
-  const settings = [
-    `ListenAddress 127.0.0.1:${port}`,
-    `HostKey ${file('host')}`,
-    `AuthorizedKeysFile ${file('user.pub')}`,
-    'PasswordAuthentication no',
-    'PidFile none',
-    'StrictModes no',
-  ];
-  writeFileSync(file('sshd_config'), settings.join('\n'));
-  // As root, sshd wants the empty folder that its service would have made.
-  if (process.getuid() === 0 && !existsSync('/run/sshd')) mkdirSync('/run/sshd', { mode: 0o755 });
-  const sshd = spawn('/usr/sbin/sshd', ['-D', '-e', '-f', file('sshd_config')]);
-  onTestFinished(() => void sshd.kill());
-  let log = '';
-  sshd.stderr.on('data', (chunk) => {
-    log += chunk;
-  });
-  await vi.waitFor(() => expect(log).toContain('Server listening'), 20_000);
-  writeFileSync(file('known_hosts'), `[127.0.0.1]:${port} ${readFileSync(file('host.pub'))}`);
-  const options = [
-    `UserKnownHostsFile=${file('known_hosts')}`,
-    'BatchMode=yes',
-    'IdentitiesOnly=yes',
-    'IdentityAgent=none',
-  ];
-  return [
-    'ssh',
-    '-F',
-    'none',
-    '-t',
-    '-i',
-    file('user'),
-    '-p',
-    String(port),
-    ...options.flatMap((each) => ['-o', each]),
-    '127.0.0.1',
-  ];
-}
-
 test('a shift over SSH; when the link drops, the console ends and the daemon goes on', async () => {
   const { home, daemon, state } = await running();
   const remote = `echo $$ > ${join(home, 'pid')}; TOCSIN_HOME=${home} exec ${tocsin.join(' ')}`;
-  const screen = openTmux([...(await startSshd()), remote]);
+  const screen = openTmux([...(await startSshd()).ssh, remote]);
   await screen.sees('No alerts yet');
   await screen.press('t');
   await screen.sees('PAGE #1');

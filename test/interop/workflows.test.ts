@@ -3,12 +3,12 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { stringify } from 'yaml';
+import { canvas } from '../support/canvas.ts';
 import { environmentFor, executable, spawnDaemon, tocsin } from '../support/executable.ts';
 import { scratchFile, scratchFolder } from '../support/scratch.ts';
 import { startSshd } from '../support/sshd.ts';
 import { openTmux } from '../support/terminal-tmux.ts';
 import { scripts } from '../support/tocsin.ts';
-import { canvas } from '../support/canvas.ts';
 import { startWorkflows } from '../support/workflows.ts';
 
 const PATIENCE = { timeout: 30_000 };
@@ -32,7 +32,9 @@ async function running(sshd, document) {
   onTestFinished(() => d.daemon.kill());
   const config = { settings: { ssh_known_hosts: [sshd.read('known_hosts').trim()] }, integrations: [scripts] };
   await d.daemon.client.call('config.apply', { config });
-  expect(await tocsin(home, ['secrets', 'set', 'deploy', 'key'], { input: sshd.read('user') })).toMatchObject({ exitCode: 0 });
+  expect(await tocsin(home, ['secrets', 'set', 'deploy', 'key'], { input: sshd.read('user') })).toMatchObject({
+    exitCode: 0,
+  });
   const applied = await tocsin(home, ['apply', '-f', scratchFile('canvas.yaml', stringify(document))]);
   expect(applied).toMatchObject({ stderr: '', stdout: 'Created workflow flow; version 1 is live.' });
   return Object.assign(d, {
@@ -79,11 +81,16 @@ test('an alert starts a workflow, is approved by key, survives kill -9, runs ove
 
 test('a command that a crash cut off is not run again', async () => {
   const sshd = await startSshd();
-  const d = await running(sshd, canvas({ go: ['start'], fix: over(sshd, { commands: 'echo once >> log; sleep 5' }) }, ['go > fix']));
+  const d = await running(
+    sshd,
+    canvas({ go: ['start'], fix: over(sshd, { commands: 'echo once >> log; sleep 5' }) }, ['go > fix']),
+  );
   await d.daemon.client.call('runs.start', { canvas: 'flow' });
   await expect.poll(() => existsSync(join(sshd.folder, 'log')), PATIENCE).toBe(true);
   await d.crash();
-  await expect.poll(d.run, PATIENCE).toMatchObject({ state: 'failed', at: { error: expect.stringMatching(/^interrupted/) } });
+  await expect
+    .poll(d.run, PATIENCE)
+    .toMatchObject({ state: 'failed', at: { error: expect.stringMatching(/^interrupted/) } });
   expect(sshd.read('log')).toBe('once\n');
 });
 
@@ -129,9 +136,14 @@ test('the commands, from init to a finished run', async () => {
   expect(await said('validate', 'canvas', '--file', file)).toContain('is valid');
   expect(await said('canvases', 'create', '--file', file, '--draft')).toContain('version 1 is a draft');
   expect(await said('canvases', 'publish', 'My workflow')).toBe('Version 1 of My workflow is live.');
-  expect(await said('runs', 'start', 'My workflow', 'name=ada', '--wait')).toMatch(/Greet +passed +default +Hello, ada/);
+  expect(await said('runs', 'start', 'My workflow', 'name=ada', '--wait')).toMatch(
+    /Greet +passed +default +Hello, ada/,
+  );
   const input = await said('canvases', 'get', 'My workflow', '-o', 'yaml');
   expect((await tocsin(home, ['apply', '-f', '-'], { input })).stdout).toContain('No change');
   const broken = await tocsin(home, ['canvases', 'update', '-f', '-'], { input: input.replace('root()', 'rot()') });
-  expect(broken).toMatchObject({ exitCode: 2, stderr: expect.stringMatching(/stdin:\d+: .*node "Greet": unknown name "rot"/) });
+  expect(broken).toMatchObject({
+    exitCode: 2,
+    stderr: expect.stringMatching(/stdin:\d+: .*node "Greet": unknown name "rot"/),
+  });
 });

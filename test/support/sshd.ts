@@ -31,7 +31,12 @@ export async function startSshd() {
   await vi.waitFor(() => expect(log).toContain('Server listening'), 20_000);
   const read = (name) => readFileSync(file(name), 'utf8');
   writeFileSync(file('known_hosts'), `[127.0.0.1]:${port} ${read('host.pub')}`);
-  const options = [`UserKnownHostsFile=${file('known_hosts')}`, 'BatchMode=yes', 'IdentitiesOnly=yes', 'IdentityAgent=none'];
+  const options = [
+    `UserKnownHostsFile=${file('known_hosts')}`,
+    'BatchMode=yes',
+    'IdentitiesOnly=yes',
+    'IdentityAgent=none',
+  ];
   return {
     port,
     username: userInfo().username,
@@ -39,6 +44,17 @@ export async function startSshd() {
     /** `host.pub`, `user`, `known_hosts`, or what a command left in the folder. */
     read,
     /** The words that begin an interactive login with OpenSSH's client. */
-    ssh: ['ssh', '-F', 'none', '-t', '-i', file('user'), '-p', String(port), ...options.flatMap((each) => ['-o', each]), '127.0.0.1'],
+    ssh: [
+      'ssh',
+      '-F',
+      'none',
+      '-t',
+      '-i',
+      file('user'),
+      '-p',
+      String(port),
+      ...options.flatMap((each) => ['-o', each]),
+      '127.0.0.1',
+    ],
   };
 }

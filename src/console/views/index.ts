@@ -11,6 +11,8 @@ import { OnCallItem } from './on-call/header-item.ts';
 import { onCallView } from './on-call/on-call.tsx';
 import { peopleView } from './people.tsx';
 import { pulsesView } from './pulses/pulses.tsx';
+import { ApprovalsItem } from './runs/header-item.ts';
+import { runsView } from './runs/runs.tsx';
 import { schedulesView } from './schedules/schedules.tsx';
 import { silencesView } from './silences/silences.tsx';
 
@@ -21,6 +23,7 @@ export const views: readonly View[] = [
   schedulesView,
   fleetView,
   pulsesView,
+  runsView,
   integrationsView,
   deliveriesView,
   peopleView,
@@ -32,6 +35,7 @@ export const views: readonly View[] = [
 // biome-ignore format: one item a line
 export const headerItems: readonly ComponentType[] = [
   OnCallItem,
+  ApprovalsItem,
   DoctorItem,
 ];
 

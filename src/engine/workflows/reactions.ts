@@ -22,7 +22,12 @@ export const hearAlerts = on(alertEvents, async (change, events) => {
     if (!row) continue;
     const event = type.replace('group.', '');
     const told = { event, actor, ...('text' in data && { text: data.text }), group: groupOf(change, row) };
-    const about = { title: `#${row.number} ${row.title}`, group: row.number, subject: `#${row.number}`, cause: change.actor };
+    const about = {
+      title: `#${row.number} ${row.title}`,
+      group: row.number,
+      subject: `#${row.number}`,
+      cause: change.actor,
+    };
     change.schedule(hear, { source: 'alert', type: `tocsin.alert.${event}`, data: told, ...about });
   }
 });
@@ -36,7 +41,12 @@ export const hearIncidents = on(entryTypes, async (change, events) => {
     const { incident, kind, visibility, source, to } = data;
     const [event, name] = [type.replace('incident.', ''), incidentName(incident.number)];
     const text = data.text ?? entryTypes.find((each) => each.type === type)?.text(data, actor);
-    const about = { source: 'incident', title: `${name} ${incident.title}`, incident: incident.number, cause: change.actor };
+    const about = {
+      source: 'incident',
+      title: `${name} ${incident.title}`,
+      incident: incident.number,
+      cause: change.actor,
+    };
     const told = { actor, source, incident };
     // An alert storm fills a timeline too, and is no loop.
     const subject = kind === 'alert' ? undefined : name;
@@ -44,7 +54,12 @@ export const hearIncidents = on(entryTypes, async (change, events) => {
     if (event !== 'deleted') change.schedule(hear, { ...about, subject, type: 'tocsin.incident.entry', data: entry });
     const changed = event === 'status' ? to : ['created', 'updated', 'deleted'].find((each) => each === event);
     if (!changed) continue;
-    change.schedule(hear, { ...about, subject: name, type: `tocsin.incident.${changed}`, data: { ...told, event: changed } });
+    change.schedule(hear, {
+      ...about,
+      subject: name,
+      type: `tocsin.incident.${changed}`,
+      data: { ...told, event: changed },
+    });
   }
 });
 

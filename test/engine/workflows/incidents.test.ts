@@ -7,8 +7,16 @@ test('an alert declares an incident once, whose changes and timeline start other
   const declare = ['tocsin.declareIncident', { severity: 'P1' }];
   await t.publish({ on: ['tocsin.onAlert'], declare, again: declare }, ['on > declare > again'], 'declare');
   const greet = ['tocsin.updateIncident', { note: '{{ root().data.event }} by {{ root().data.source }}' }];
-  await t.publish({ on: ['tocsin.onIncident', { severity: 'P1', events: ['created', 'monitoring'] }], greet }, ['on > greet'], 'greet');
-  await t.publish({ on: ['tocsin.onEvent', { kind: 'note', visibility: 'external', customName: '{{ root().data.text }}' }] }, [], 'tell');
+  await t.publish(
+    { on: ['tocsin.onIncident', { severity: 'P1', events: ['created', 'monitoring'] }], greet },
+    ['on > greet'],
+    'greet',
+  );
+  await t.publish(
+    { on: ['tocsin.onEvent', { kind: 'note', visibility: 'external', customName: '{{ root().data.text }}' }] },
+    [],
+    'tell',
+  );
 
   await t.fire('disk');
   await t.call('incidents.declare', { title: 'Minor', severity: 'P4' });
@@ -43,9 +51,14 @@ test("a run that a restricted team's alert started is hidden from everyone else"
   });
   await t.publish({ on: ['tocsin.onAlert'], ask: ['approval', { items: [{ type: 'anyone' }] }] }, ['on > ask']);
   await t.fire('intrusion');
-  const told = await t.engine.store.db.selectFrom('events').select('subject').where('subject', 'like', 'user:%').execute();
-  expect(told.map(({ subject }) => subject)).toEqual(['user:owner', 'user:ada']);
+  const told = await t.engine.store.db
+    .selectFrom('events')
+    .select('subject')
+    .where('subject', 'like', 'user:%')
+    .execute();
+  expect(told.map(({ subject }) => subject).sort()).toEqual(['user:ada', 'user:owner']);
   expect(await t.call('runs.list', {}, 'ben')).toEqual([]);
-  for (const verb of ['show', 'approve', 'cancel']) await expect(t.call(`runs.${verb}`, { number: 1 }, 'ben')).rejects.toThrow('no run 1');
+  for (const verb of ['show', 'approve', 'cancel'])
+    await expect(t.call(`runs.${verb}`, { number: 1 }, 'ben')).rejects.toThrow('no run 1');
   expect((await t.call('runs.approve', { number: 1 }, 'ada')).state).toBe('passed');
 });

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { canvas } from '../../support/canvas.ts';
 import { hang } from '../../support/stand-in.ts';
 import { standIn } from '../../support/tocsin.ts';
-import { canvas } from '../../support/canvas.ts';
 import { startWorkflows } from '../../support/workflows.ts';
 
 const go = ['start'];
@@ -122,7 +122,7 @@ describe('approval', () => {
       .select('subject')
       .where('subject', 'like', 'user:%')
       .execute();
-    expect(told.map(({ subject }) => subject)).toEqual(['user:ada', 'user:ben']);
+    expect(told.map(({ subject }) => subject).sort()).toEqual(['user:ada', 'user:ben']);
     await expect(t.call('runs.approve', { number }, 'cho')).rejects.toThrow('waits for group db and ada');
     await t.call('runs.approve', { number, comment: 'fine' }, 'ada');
     await expect(t.call('runs.approve', { number }, 'ada')).rejects.toThrow('answered already');

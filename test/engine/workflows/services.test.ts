@@ -33,8 +33,17 @@ test('GitHub: pushes and releases are checked, filtered, and taken once', async 
   });
   const repository = { name: 'shop', full_name: 'acme/shop' };
   const send = (event, id, json, secret) =>
-    deliver({ repository, ...json }, (body) => ({ 'x-github-event': event, 'x-github-delivery': id, 'x-hub-signature-256': `sha256=${hmac(body, secret)}` }));
-  const push = (message, more) => ({ ref: 'refs/heads/main', head_commit: { message }, commits: [{ added: ['src/a/b.ts'] }], ...more });
+    deliver({ repository, ...json }, (body) => ({
+      'x-github-event': event,
+      'x-github-delivery': id,
+      'x-hub-signature-256': `sha256=${hmac(body, secret)}`,
+    }));
+  const push = (message, more) => ({
+    ref: 'refs/heads/main',
+    head_commit: { message },
+    commits: [{ added: ['src/a/b.ts'] }],
+    ...more,
+  });
   expect(await send('push', '0', push('forged'), 'guess')).toBe(403);
   await send('push', '1', push('wanted'));
   await send('push', '1', push('again'));
@@ -58,14 +67,24 @@ test('GitHub: a workflow is dispatched once, even when the answer is lost, and f
     },
     { owner: 'acme' },
   );
-  const settings = { repository: 'shop', workflowFile: '.github/workflows/deploy.yml', ref: 'main', inputs: [{ name: 'n', value: '{{ 1 }}' }] };
-  await t.publish({ go, ci: ['github.runWorkflow', settings], end: ['display', { message: '{{ $["ci"].data.html_url }}' }] }, ['go > ci:failed > end']);
+  const settings = {
+    repository: 'shop',
+    workflowFile: '.github/workflows/deploy.yml',
+    ref: 'main',
+    inputs: [{ name: 'n', value: '{{ 1 }}' }],
+  };
+  await t.publish(
+    { go, ci: ['github.runWorkflow', settings], end: ['display', { message: '{{ $["ci"].data.html_url }}' }] },
+    ['go > ci:failed > end'],
+  );
   await t.start();
   await t.advance('1m');
   Object.assign(runs[0], { status: 'completed', conclusion: 'failure' });
   await t.restart('1m');
   expect((await t.item(1, 'end')).note).toBe('run-6');
-  expect(server.requests.filter(({ method }) => method === 'POST').map(({ json }) => json)).toEqual([{ ref: 'main', inputs: { n: '1' } }]);
+  expect(server.requests.filter(({ method }) => method === 'POST').map(({ json }) => json)).toEqual([
+    { ref: 'main', inputs: { n: '1' } },
+  ]);
 });
 
 test('PagerDuty: an incident starts a run, which lists incidents and opens one, once', async () => {
@@ -89,7 +108,11 @@ test('PagerDuty: an incident starts a run, which lists incidents and opens one, 
     ['on > list:low > open'],
   );
   for (const [id, urgency] of ['low', 'high'].entries()) {
-    const event = { id, event_type: 'incident.triggered', data: { title: 'x'.repeat(2000), urgency, service: { id: 'P1' } } };
+    const event = {
+      id,
+      event_type: 'incident.triggered',
+      data: { title: 'x'.repeat(2000), urgency, service: { id: 'P1' } },
+    };
     await deliver({ event }, (body) => ({ 'x-pagerduty-signature': `v1=${hmac(body, 'old')},v1=${hmac(body)}` }));
   }
   await t.advance('1m');
@@ -103,7 +126,9 @@ test('Rootly: one endpoint is made and then merged, and timeline events are filt
   const answer = ({ method, path, body }) => {
     if (path === '/v1/incidents/i1') {
       const attributes = { title: 'Down', status: 'started', severity: { data: { attributes: { slug: 'sev1' } } } };
-      return down ? { status: 500 } : { json: { data: { attributes }, included: [{ type: 'services', attributes: { name: 'Shop' } }] } };
+      return down
+        ? { status: 500 }
+        : { json: { data: { attributes }, included: [{ type: 'services', attributes: { name: 'Shop' } }] } };
     }
     if (method === 'GET') return { json: { data: endpoints } };
     if (method === 'POST') endpoints.push({ id: 'ours', attributes: { secret: 'from-rootly' } });
@@ -112,13 +137,19 @@ test('Rootly: one endpoint is made and then merged, and timeline events are filt
   };
   const { t, deliver, titles, webhook_url } = await connected('rootly', answer, { webhook_secret: undefined });
   await t.publish({ a: ['rootly.onIncident', { events: ['incident.created'] }] }, [], 'one');
-  await t.publish({ a: ['rootly.onEvent', { severity: ['sev1'], service: ['shop'], visibility: 'external' }] }, [], 'two');
+  await t.publish(
+    { a: ['rootly.onEvent', { severity: ['sev1'], service: ['shop'], visibility: 'external' }] },
+    [],
+    'two',
+  );
   await t.publish({ a: ['rootly.onIncidentTimelineEvent', { team: ['db'] }] }, [], 'three');
   const event_types = ['incident.created', 'incident_event.created', 'incident_event.updated'];
   expect(endpoints).toMatchObject([{ id: 'theirs' }, { attributes: { url: webhook_url, event_types } }]);
 
   const send = (type, data, secret = 'from-rootly') =>
-    deliver({ event: { id: crypto.randomUUID(), type }, data }, (body) => ({ 'x-rootly-signature': `t=17,v1=${hmac(`17${body}`, secret)}` }));
+    deliver({ event: { id: crypto.randomUUID(), type }, data }, (body) => ({
+      'x-rootly-signature': `t=17,v1=${hmac(`17${body}`, secret)}`,
+    }));
   const entry = { id: 'e1', incident_id: 'i1', kind: 'event', event: 'Fixed', visibility: 'external' };
   expect(await send('incident.created', { title: 'forged' }, 'guess')).toBe(403);
   await send('incident.created', { title: 'Down' });
@@ -135,7 +166,12 @@ test('Rootly: one endpoint is made and then merged, and timeline events are filt
 
 test('Sentry: the issue is two `data` deep', async () => {
   const { t, deliver, titles } = await connected('sentry');
-  await t.publish({ a: ['sentry.onIssue', { project: 'shop', actions: ['created'], customName: 'new {{ root().data.data.issue.title }}' }] });
+  await t.publish({
+    a: [
+      'sentry.onIssue',
+      { project: 'shop', actions: ['created'], customName: 'new {{ root().data.data.issue.title }}' },
+    ],
+  });
   for (const slug of ['mail', 'shop']) {
     const json = { action: 'created', data: { issue: { title: slug, project: { slug } } } };
     await deliver(json, (body) => ({ 'sentry-hook-resource': 'issue', 'sentry-hook-signature': hmac(body) }));
@@ -144,12 +180,21 @@ test('Sentry: the issue is two `data` deep', async () => {
 });
 
 const mention = { event_id: 'Ev1', event: { type: 'app_mention', channel: 'C0OPS', text: 'ping <!channel>' } };
-const echo = [{ on: ['slack.onAppMention', { channel: 'C0OPS' }], say: ['slack.sendTextMessage', { channel: 'C0OPS', text: '*{{ root().data.text }}*' }] }, ['on > say']];
+const echo = [
+  {
+    on: ['slack.onAppMention', { channel: 'C0OPS' }],
+    say: ['slack.sendTextMessage', { channel: 'C0OPS', text: '*{{ root().data.text }}*' }],
+  },
+  ['on > say'],
+];
 
 test('Slack: the Events API is signed and fresh, and `ok: false` is a failure', async () => {
   const { t, deliver } = await connected('slack', () => ({ json: { ok: false, error: 'not_in_channel' } }));
   await t.publish(...echo);
-  const at = (time) => (body) => ({ 'x-slack-request-timestamp': String(time), 'x-slack-signature': `v0=${hmac(`v0:${time}:${body}`)}` });
+  const at = (time) => (body) => ({
+    'x-slack-request-timestamp': String(time),
+    'x-slack-signature': `v0=${hmac(`v0:${time}:${body}`)}`,
+  });
   const now = t.clock.now() / 1000;
   expect([await deliver(mention, at(now - 301)), await deliver(mention, at(now))]).toEqual([403, 200]);
   expect(await t.runs()).toMatchObject([{ at: { error: 'Slack answered not_in_channel' } }]);
@@ -157,7 +202,9 @@ test('Slack: the Events API is signed and fresh, and `ok: false` is a failure', 
 
 test('Slack: a destination with a bot serves as the connection, over Socket Mode', async () => {
   const slack = await startSlackBot();
-  const t = await startWorkflows({ destinations: [{ name: 'chat', ...slack.destination, app_token: slack.app_token }] });
+  const t = await startWorkflows({
+    destinations: [{ name: 'chat', ...slack.destination, app_token: slack.app_token }],
+  });
   await t.publish(...echo);
   const socket = await slack.until(() => slack.sockets[0]);
   socket.send(JSON.stringify({ envelope_id: '1', type: 'events_api', payload: mention }));
@@ -175,5 +222,7 @@ test('Dash0: the worst issue chooses the channel; a check names a token that is 
   await t.publish({ go, a: only(), b: only('latency'), c: only('disk') }, ['go > a', 'go > b', 'go > c']);
   expect(await t.path(await t.start())).toEqual(['a critical', 'b degraded', 'c clear']);
   await t.call('secrets.set', { name: 's', values: { token: 'expired' } });
-  expect(await t.call('connections.check')).toMatchObject([{ ok: false, detail: 'main answered 401: Bad credentials' }]);
+  expect(await t.call('connections.check')).toMatchObject([
+    { ok: false, detail: 'main answered 401: Bad credentials' },
+  ]);
 });

@@ -69,7 +69,7 @@ export function graphRows({ nodes, edges, items: all }: RunDetail): GraphRow[] {
 /** Gives the way to draw any of these rows, in columns that suit them all. */
 export function rowDrawer(rows: GraphRow[], width: number, now: number, me?: string): (row: GraphRow) => Line {
   const label = ({ node, item, items, via }: GraphRow): Line => [
-    via && toned('faint', `${via} › `),
+    via && muted(`${via} › `),
     item ? node.name : muted(node.name),
     items.length > 1 && muted(` ×${items.length}`),
   ];

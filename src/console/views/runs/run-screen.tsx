@@ -42,7 +42,7 @@ function NodePane({ row: { node, item }, now }: { row: GraphRow; now: number }):
         muted(node.component),
         item ? standingWord(stepStanding(item)) : muted('not reached'),
       ])}
-      aside={muted(payload?.type ?? (item?.settings ? 'settings' : ''))}
+      aside={payload ? muted(payload.type) : item?.settings != null && muted('settings')}
       left={(width) =>
         facts(
           [

@@ -28,7 +28,7 @@ const EMPTY = [
   muted('`tocsin canvases init` writes one to start from, and `tocsin apply -f FILE` publishes it.'),
 ];
 
-function columnsOf(rows: readonly Run[], now: number, me?: string): Column<Run>[] {
+function columnsOf(rows: readonly Run[], width: number, now: number, me?: string): Column<Run>[] {
   return [
     {
       title: 'RUN',
@@ -38,7 +38,11 @@ function columnsOf(rows: readonly Run[], now: number, me?: string): Column<Run>[
     },
     { title: 'STATE', width: 11, cell: (run) => standingWord(runStanding(run)) },
     { title: 'WORKFLOW', width: widest(rows, ({ canvas }) => canvas, 8, 22), from: 90, cell: ({ canvas }) => canvas },
-    { title: 'TITLE', cell: ({ title }) => title },
+    {
+      title: 'TITLE',
+      width: width < 70 ? undefined : widest(rows, ({ title }) => title, 10, Math.floor(width / 4)),
+      cell: ({ title }) => title,
+    },
     { title: 'AGE', width: 4, align: 'right', from: 50, cell: (run) => muted(age(run.started_at, now)) },
     {
       title: 'AT',
@@ -57,6 +61,7 @@ function Graph({ run, now, me }: { run: RunDetail; now: number; me?: string }): 
 
 function Runs({ subject }: ViewProps): ReactNode {
   const shell = useShell();
+  const { width } = useSize();
   const [now, me] = [useNow(), useSession().me?.name];
   const live = useLive('runs.list', { limit: NEWEST }, LIVENESS);
   const filter = useRowFilter(subject);
@@ -79,7 +84,12 @@ function Runs({ subject }: ViewProps): ReactNode {
     </Pane>
   );
   return (
-    <Listing {...{ cursor, filter, detail }} empty={EMPTY} columns={columnsOf(rows, now, me)} error={live.error} />
+    <Listing
+      {...{ cursor, filter, detail }}
+      empty={EMPTY}
+      columns={columnsOf(rows, width, now, me)}
+      error={live.error}
+    />
   );
 }
 

@@ -12,7 +12,8 @@ const example = { number: 4, title: 'Checkout is down', status: 'investigating',
 
 export const declare = defineNode({
   name: 'tocsin.declareIncident',
-  about: 'Declares an incident, linked to the alert group that started the run. If that has an open one, gives it instead',
+  about:
+    'Declares an incident, linked to the alert group that started the run. If that has an open one, gives it instead',
   fields: z.object({
     title: text.optional().describe("The group's title, or the run's, unless given"),
     summary: text.default(''),
@@ -44,7 +45,9 @@ export const revise = defineNode({
   name: 'tocsin.updateIncident',
   about: "Adds a note to an incident's timeline, or changes its status or severity",
   fields: z.object({
-    incident: whole(1, Number.MAX_SAFE_INTEGER).optional().describe('Its number; the one that started the run unless given'),
+    incident: whole(1, Number.MAX_SAFE_INTEGER)
+      .optional()
+      .describe('Its number; the one that started the run unless given'),
     note: text.optional(),
     visibility: visibility.default('internal'),
     status: incidentStatus.optional(),
@@ -55,7 +58,12 @@ export const revise = defineNode({
   async act({ change, settings: { incident, note, ...rest }, run }) {
     const number = incident ?? run.incident;
     if (!number) throw new Error('no incident started this run, so it needs `incident`');
-    const updated = await updateIncident(change, number, { ...rest, note: note ? shorten(note, 3000) : undefined }, 'workflow');
+    const updated = await updateIncident(
+      change,
+      number,
+      { ...rest, note: note ? shorten(note, 3000) : undefined },
+      'workflow',
+    );
     return emit('default', 'tocsin.incident', updated, incidentName(number));
   },
 });

@@ -21,7 +21,14 @@ function passes(settings: z.infer<typeof filters>, data: Fields): boolean {
   );
 }
 
-const incident = { number: 4, title: 'Checkout is down', status: 'investigating', severity: 'P2', services: ['shop'], teams: [] };
+const incident = {
+  number: 4,
+  title: 'Checkout is down',
+  status: 'investigating',
+  severity: 'P2',
+  services: ['shop'],
+  teams: [],
+};
 
 export const onIncident = defineTrigger({
   name: 'tocsin.onIncident',
@@ -47,7 +54,15 @@ export const onIncidentEntry = defineTrigger({
   fields: filters.extend({ visibility: anyOf(visibility), kind: anyOf(z.enum(['change', 'note', 'alert', 'action'])) }),
   example: {
     type: 'tocsin.incident.entry',
-    data: { event: 'note', text: 'Failing over', actor: 'ada', kind: 'note', visibility: 'internal', source: 'cli', incident },
+    data: {
+      event: 'note',
+      text: 'Failing over',
+      actor: 'ada',
+      kind: 'note',
+      visibility: 'internal',
+      source: 'cli',
+      incident,
+    },
   },
   accepts: (settings, { type, data }) =>
     type === 'tocsin.incident.entry' &&
