@@ -56,6 +56,8 @@ export const topics: Record<string, Topic> = {
     summary: 'Show, export and subscribe to schedules',
     load: () => import('./commands/schedules.ts'),
   },
+  handoff: { section: ON_CALL, load: () => import('./commands/reports.ts') },
+  insights: { section: ON_CALL, load: () => import('./commands/reports.ts') },
   chains: { section: ON_CALL, summary: 'Who each chain pages, and when', load: () => import('./commands/chains.ts') },
   deliveries: { section: ON_CALL, summary: 'Messages sent, and destinations that fail', load: deliveries },
   notify: { section: ON_CALL, summary: 'Test the ways to reach someone', load: deliveries },

@@ -53,3 +53,12 @@ export const pagingTests = z.strictObject({
   calendars: z.record(name, path).default({}).describe('For each schedule that has a calendar, a file to stand for it'),
   tests: z.array(pagingTest).min(1).max(1000),
 });
+
+export interface TestResult {
+  name: string;
+  passed: boolean;
+  /** Both timelines in one, by milliseconds from the start. */
+  timeline: { after: number; result: 'met' | 'allowed' | 'missing' | 'unexpected'; page: string }[];
+  /** For a test that failed, how its groups were routed and why the people expected were not paged. */
+  why: string[];
+}

@@ -1,28 +1,14 @@
 import { dirname, isAbsolute, join } from 'node:path';
-import { formatDuration } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
-import { pagingTests } from '../../contract/insight-tests.ts';
+import { pagingTests, type TestResult } from '../../contract/insight-tests.ts';
+import { resultText } from '../../contract/insight-text.ts';
 import { parseWithProblems } from '../../contract/problems.ts';
-import { plainLine } from '../../contract/text.ts';
 import { engineParts } from '../../daemon/parts.ts';
-import { runPagingTest, type SetUp, type TestResult } from '../../engine/insight/replay/paging-test.ts';
+import { runPagingTest, type SetUp } from '../../engine/insight/replay/paging-test.ts';
 import { readCalendar } from '../../engine/schedules/ical/read.ts';
 import { defineCommand } from '../command.ts';
 import { readText } from '../files.ts';
 import { YamlFile } from '../yaml-file.ts';
-
-const SIGNS = { met: ' ', allowed: ' ', missing: '-', unexpected: '+' };
-
-function resultText({ name, passed, timeline, why }: TestResult): string {
-  if (passed) return `✓ ${name}`;
-  const lines = timeline.map(({ after, result, page }) => {
-    const time = `${result === 'missing' ? 'by' : 'at'} ${formatDuration(after, 4)}`;
-    return `  ${SIGNS[result]} ${time.padEnd(12)} ${page}`;
-  });
-  return [`✗ ${name}`, '  (- expected, + sent instead)', ...lines, ...why.map((line) => `  ${plainLine(line)}`)].join(
-    '\n',
-  );
-}
 
 async function runFile(path: string): Promise<TestResult[]> {
   const file = await YamlFile.read(path);

@@ -6,6 +6,9 @@ import { alertsView } from './alerts/alerts.tsx';
 import { deliveriesView } from './deliveries.tsx';
 import { fleetView } from './fleet/fleet.tsx';
 import { DoctorItem, doctorView } from './insight/doctor.tsx';
+import { HandoffItem, handoffView } from './insight/handoff.tsx';
+import { insightsView } from './insight/insights.tsx';
+import { replayView, testsView } from './insight/trials.tsx';
 import { integrationsView } from './integrations.tsx';
 import { OnCallItem } from './on-call/header-item.ts';
 import { onCallView } from './on-call/on-call.tsx';
@@ -29,6 +32,10 @@ export const views: readonly View[] = [
   peopleView,
   silencesView,
   doctorView,
+  handoffView,
+  insightsView,
+  replayView,
+  testsView,
 ];
 
 /** Components that draw nothing themselves and call `useHeaderItem`. They run under every view. */
@@ -37,6 +44,7 @@ export const headerItems: readonly ComponentType[] = [
   OnCallItem,
   ApprovalsItem,
   DoctorItem,
+  HandoffItem,
 ];
 
 export const keySets: readonly KeySet[] = [

@@ -1,13 +1,17 @@
 import type { Feature } from '../kernel.ts';
 import { sightOf } from '../teams/sight.ts';
 import { examine, warnOfFaults } from './doctor/index.ts';
+import { handoffHandlers } from './handoff.ts';
 import { historyHandlers } from './history.ts';
+import { insightsOf } from './insights.ts';
 import { explain } from './why/explain.ts';
 
 export const insight: Feature = {
   review: warnOfFaults,
   handlers: {
     ...historyHandlers,
+    ...handoffHandlers,
+    'insights.show': async ({ since }, { engine, caller }) => insightsOf(await engine.view(), since, caller.name),
     'groups.why': async ({ number, user }, { engine }) => explain(await engine.view(), number, user),
     async 'doctor.check'(input, { engine, caller }) {
       const view = await engine.view();

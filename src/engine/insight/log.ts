@@ -1,5 +1,6 @@
 // Reading the event log by type and by time, which it has no index for.
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { sql } from 'kysely';
 import type { Event, EventType } from '../../contract/events.ts';
 import { eventOf } from '../../store/event-log.ts';
 import type { View } from '../kernel.ts';
@@ -14,13 +15,23 @@ export function ofType<Data extends object>(events: readonly { type: string }[],
   return events.filter((event) => isA(event, type));
 }
 
+const ORDERS = {
+  events: { counter: 'event', id: 'id', at: 'at' },
+  signals: { counter: 'signal', id: 'id', at: 'at' },
+  groups: { counter: 'group', id: 'number', at: 'created_at' },
+};
+
 /** The id of the last row before `time`, or 0. Ids rise with time, so halving finds it. */
-export async function lastBefore({ db, counters }: View, table: 'events' | 'signals', time: number): Promise<number> {
-  let [low, high] = [0, counters[table === 'events' ? 'event' : 'signal'] ?? 0];
+export async function lastBefore({ db, counters }: View, table: keyof typeof ORDERS, time: number): Promise<number> {
+  const [id, at] = [sql.ref<number>(ORDERS[table].id), sql.ref<number>(ORDERS[table].at)];
+  let [low, high] = [0, counters[ORDERS[table].counter] ?? 0];
   while (low < high) {
     const middle = Math.ceil((low + high) / 2);
-    const from = db.selectFrom(table).select(['id', 'at']).where('id', '>=', middle);
-    const row = await from.orderBy('id').limit(1).executeTakeFirst();
+    const from = db
+      .selectFrom(table)
+      .select([id.as('id'), at.as('at')])
+      .where(id, '>=', middle);
+    const row = await from.orderBy(id).limit(1).executeTakeFirst();
     if (row && row.at < time) low = row.id;
     else high = middle - 1;
   }
@@ -41,4 +52,8 @@ export async function* eventsBetween(view: View, from: number, to: number, types
 export async function eventsWithin({ db }: View, after: number, last: number, types: string[]): Promise<Event[]> {
   const rows = db.selectFrom('events').selectAll().where('id', '>', after).where('id', '<=', last);
   return (await rows.where('type', 'in', types).orderBy('id').execute()).map(eventOf);
+}
+
+export function append<Key, Value>(lists: Map<Key, Value[]>, key: Key, value: Value): void {
+  if (!lists.get(key)?.push(value)) lists.set(key, [value]);
 }

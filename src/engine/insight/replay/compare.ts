@@ -1,10 +1,11 @@
 import { formatDuration } from '../../../contract/duration.ts';
 import type { ReplayReport } from '../../../contract/insight-replay.ts';
 import type { View } from '../../kernel.ts';
+import { append } from '../log.ts';
 import { nightTest, type Paged } from '../pages.ts';
 import { storyOf, whyUnpaged } from '../why/story.ts';
 import type { Player } from './player.ts';
-import { append, type Recording } from './recording.ts';
+import type { Recording } from './recording.ts';
 
 const MOST_LISTED = 1000;
 

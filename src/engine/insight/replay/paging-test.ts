@@ -1,6 +1,6 @@
 import { DAY, formatDuration, millis } from '../../../contract/duration.ts';
 import { Refusal } from '../../../contract/errors.ts';
-import type { ExpectedPage, PagingTest } from '../../../contract/insight-tests.ts';
+import type { ExpectedPage, PagingTest, TestResult } from '../../../contract/insight-tests.ts';
 import { receive } from '../../alerts/ingest.ts';
 import { type Parts, TOCSIN } from '../../kernel.ts';
 import { keepCopy } from '../../schedules/calendars.ts';
@@ -15,15 +15,6 @@ export interface SetUp {
   configure(apply: (config: Record<string, unknown>) => Promise<unknown>): Promise<void>;
   /** The text of each schedule's calendar. */
   calendars: Record<string, string>;
-}
-
-export interface TestResult {
-  name: string;
-  passed: boolean;
-  /** Both timelines in one, by milliseconds from the start. */
-  timeline: { after: number; result: 'met' | 'allowed' | 'missing' | 'unexpected'; page: string }[];
-  /** For a test that failed, how its groups were routed and why the people expected were not paged. */
-  why: string[];
 }
 
 const whom = (

@@ -4,7 +4,7 @@ import { escalationEvents, turnAdvanced } from '../../../contract/escalation-eve
 import type { Event } from '../../../contract/events.ts';
 import { groupEvents } from '../../../contract/groups.ts';
 import type { Message, Outcome, Page } from '../../delivery/service.ts';
-import { isA } from '../log.ts';
+import { append, isA } from '../log.ts';
 import { type Paged, pageIn } from '../pages.ts';
 import type { Outside } from './sandbox.ts';
 
@@ -23,10 +23,6 @@ function nearest<Value>(seen: Seen<Value> | undefined = [], time: number): Value
   }
   const near = [seen[low], seen[low - 1]].flatMap((each) => (each && Math.abs(each.at - time) <= NEAR ? each : []));
   return near.sort((a, b) => Math.abs(a.at - time) - Math.abs(b.at - time))[0]?.value;
-}
-
-export function append<Key, Value>(lists: Map<Key, Value[]>, key: Key, value: Value): void {
-  if (!lists.get(key)?.push(value)) lists.set(key, [value]);
 }
 
 interface Turn {

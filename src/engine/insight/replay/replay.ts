@@ -10,11 +10,11 @@ import type { SignalRow } from '../../alerts/tables.ts';
 import type { Config } from '../../config/config.ts';
 import { daemonResumed } from '../../downtime.ts';
 import { type Parts, TOCSIN } from '../../kernel.ts';
-import { ofType } from '../log.ts';
+import { append, ofType } from '../log.ts';
 import type { Paged } from '../pages.ts';
 import { compare } from './compare.ts';
 import { Player } from './player.ts';
-import { append, Recording } from './recording.ts';
+import { Recording } from './recording.ts';
 import { Sandbox } from './sandbox.ts';
 import { type Beginning, type Source, Surroundings } from './surroundings.ts';
 

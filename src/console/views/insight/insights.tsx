@@ -1,0 +1,81 @@
+import { type ReactNode, useState } from 'react';
+import { formatDuration, MINUTE } from '../../../contract/duration.ts';
+import { bar, type Insights, RANKINGS, spreadText } from '../../../contract/insight-reports.ts';
+import { counted } from '../../../contract/text.ts';
+import { useKeys } from '../../shell/hooks.ts';
+import { defineKeys } from '../../shell/keys.ts';
+import { useLive } from '../../shell/live.ts';
+import type { View } from '../../shell/view.ts';
+import { bold, fit, type Line, muted, toned, wrap } from '../../text/line.ts';
+import { sparkline } from '../../text/sparkline.ts';
+import { facts, Waiting } from '../../widgets/panes.tsx';
+import { TextScreen } from '../../widgets/scroller.tsx';
+
+const keys = defineKeys('insights', 'Insights', {
+  window: { keys: ['w'], label: 'window', help: 'The last 30 days, 90 days, day or week', footer: 1 },
+});
+
+const WINDOWS = ['30d', '90d', '1d', '7d'];
+
+function chart(title: Line, rows: { name: string; value: number; aside: string }[], width: number): Line[] {
+  if (rows.length === 0) return [];
+  const [names, bars] = [Math.min(32, Math.floor(width * 0.35)), Math.min(20, Math.floor(width / 6))];
+  const most = Math.max(...rows.map(({ value }) => value));
+  const line = ({ name, value, aside }: (typeof rows)[number]): Line => [
+    fit(name, names),
+    fit(String(value), 6, 'right'),
+    ' ',
+    fit(toned('accent', bar(value, most, bars)), bars + 2),
+    muted(aside),
+  ];
+  return ['', title, ...rows.map(line)];
+}
+
+function linesOf(insights: Insights, width: number): Line[] {
+  const daily = insights.days.map(({ groups }) => groups);
+  const people = insights.people.map(({ name, pages, night_pages, on_call_hours, to_acknowledge: { median } }) => ({
+    name,
+    value: pages,
+    aside: `${night_pages} at night, ${on_call_hours}h on call${median === null ? '' : `, acks in ${formatDuration(median)}`}`,
+  }));
+  return [
+    ...insights.missing.flatMap((line) => wrap(toned('warning', line), width)),
+    ...facts(
+      [
+        [
+          'groups a day',
+          [sparkline(daily, Math.max(1, Math.min(daily.length, width - 30))), muted(` at most ${Math.max(...daily)}`)],
+        ],
+        ['to acknowledge', spreadText(insights.to_acknowledge)],
+        ['to resolve', spreadText(insights.to_resolve)],
+      ],
+      width,
+    ),
+    ...chart(bold('Pages'), people, width),
+    ...RANKINGS.flatMap(({ title, list, by }) => {
+      const rows = insights[list]
+        .slice(0, 10)
+        .map((row) => ({ name: row.name, value: row[by], aside: `${row.integration}, ${counted(row.pages, 'page')}` }));
+      return chart(bold(title), rows, width);
+    }),
+  ];
+}
+
+function InsightsPage(): ReactNode {
+  const [turn, setTurn] = useState(0);
+  const since = WINDOWS[turn % WINDOWS.length];
+  const live = useLive('insights.show', { since }, { every: 10 * MINUTE });
+  useKeys(keys, { window: () => setTurn(turn + 1) });
+  const { data } = live;
+  if (!data) return <Waiting on={live} />;
+  const aside = muted(`${counted(data.groups, 'group')}, ${counted(data.pages, 'page')}`);
+  return <TextScreen title={bold(`The last ${since}`)} aside={aside} lines={(width) => linesOf(data, width)} />;
+}
+
+export const insightsView: View = {
+  name: 'insights',
+  title: 'Insights',
+  about: 'Response times, the load on each person, and noisy alerts',
+  keys: [keys],
+  component: InsightsPage,
+};

@@ -1,0 +1,73 @@
+// What happened in a stretch of time, gathered in short reads for `handoff` and `insights`.
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Event } from '../../contract/events.ts';
+import { groupEvents } from '../../contract/groups.ts';
+import type { GroupRow } from '../alerts/tables.ts';
+import { TOCSIN, type View } from '../kernel.ts';
+import { eventsBetween, lastBefore } from './log.ts';
+import { PAGE_EVENTS, type Paged, pageIn } from './pages.ts';
+
+const STRIDE = 2000;
+const COLUMNS = ['number', 'integration', 'grouping_id', 'title', 'severity', 'created_at', 'resolved_at'] as const;
+
+export interface Opening extends Pick<GroupRow, (typeof COLUMNS)[number]> {
+  /** Its alertname, or else its title. */
+  name: string;
+  pages: Paged[];
+  /** A person acknowledged, resolved, silenced or attached it, or left a note. */
+  acted: boolean;
+  taken?: { by: string; after: number };
+}
+
+export interface Period {
+  /** Those that opened in it, oldest first. */
+  groups: Opening[];
+  pages: Paged[];
+  notes: Event[];
+}
+
+const { acknowledged, resolved, silenced, attached, note } = groupEvents;
+const TYPES = [...PAGE_EVENTS, acknowledged, resolved, silenced, attached, note].map(({ type }) => type);
+
+export async function periodSince(view: View, since: number): Promise<Period> {
+  const groups = new Map<number | null, Opening>();
+  for (let after = await lastBefore(view, 'groups', since); after < (view.counters.group ?? 0); after += STRIDE) {
+    const some = view.db
+      .selectFrom('groups')
+      .where('number', '>', after)
+      .where('number', '<=', after + STRIDE);
+    for (const { labels, ...row } of await some
+      .select([...COLUMNS, 'labels'])
+      .orderBy('number')
+      .execute()) {
+      groups.set(row.number, { ...row, name: JSON.parse(labels).alertname || row.title, pages: [], acted: false });
+    }
+    await nextTurn();
+  }
+  const [pages, notes]: [Paged[], Event[]] = [[], []];
+  for await (const events of eventsBetween(view, since, view.now, TYPES)) {
+    for (const event of events) {
+      const { type, actor } = event;
+      const [group, at] = [groups.get(event.group), Date.parse(event.at)];
+      for (const page of pageIn(event, at)) {
+        pages.push(page);
+        group?.pages.push(page);
+      }
+      if (type === note.type) notes.push(event);
+      if (!group || !type.startsWith('group.') || actor === group.integration || actor === TOCSIN) continue;
+      group.acted = true;
+      if (type === acknowledged.type) group.taken ??= { by: actor, after: at - group.created_at };
+    }
+  }
+  return { groups: [...groups.values()], pages, notes };
+}
+
+/** The groups of each alert, the alert with most first. */
+export function byAlert(groups: readonly Opening[]): [Opening, ...Opening[]][] {
+  const alerts = new Map<string, [Opening, ...Opening[]]>();
+  for (const group of groups) {
+    const key = JSON.stringify([group.integration, group.name]);
+    if (!alerts.get(key)?.push(group)) alerts.set(key, [group]);
+  }
+  return [...alerts.values()].sort((a, b) => b.length - a.length);
+}
