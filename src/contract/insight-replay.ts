@@ -15,7 +15,8 @@ const row = z.record(z.string(), z.unknown());
 const resources = z
   .array(z.object({ kind: z.string(), name: z.string(), id: z.string(), value: z.unknown() }))
   .describe('With secrets masked');
-const reading = { role: 'editor', reads: true } as const;
+// A replay needs all of it: everyone's contacts, and what restricted teams own.
+const reading = { role: 'admin', reads: true } as const;
 
 export const historyOperations = {
   'history.begin': operation({

@@ -12,6 +12,7 @@ async function start() {
     teams: [{ name: team, members: ['cho'], restricted: true }],
     schedules: [{ name: 'secret-rota', team, layers }],
     chains: [{ name: 'secret-chain', team, steps: [{ notify: { schedule: 'secret-rota' } }] }],
+    services: [{ name: 'secret-service', team }],
     webhooks: [{ name: 'secret-hook', team, trigger: 'escalation', url: 'http://127.0.0.1:9/' }],
     integrations: [
       scripts,
@@ -163,4 +164,23 @@ test("a restricted team's change events show on its own groups only", async () =
   for (const number of [1, 2, 3]) showing.push((await t.timeline(number)).join().includes('secret-deploy'));
   expect(showing).toEqual([false, true, false]);
   expect(await t.call('changes.list', {}, 'ben')).toEqual([]);
+});
+
+test('the history that replay reads is for admins, since it holds every team and contact', async () => {
+  const { t } = await start();
+  const range = { after: 0, last: 1000 };
+  const reads = { begin: { since: '1d' }, events: range, signals: range, config: { version: 2 } };
+  for (const [name, input] of Object.entries(reads)) {
+    expect(JSON.stringify(await t.call(`history.${name}`, input, 'ada')).length, name).toBeGreaterThan(100);
+    await expect(t.call(`history.${name}`, input, 'ben'), name).rejects.toThrow('admin role');
+  }
+});
+
+test("the catalog lists an open service without a restricted team's groups", async () => {
+  const { t } = await start();
+  await t.apply({ services: [{ name: 'shop' }] });
+  await t.post('/integrations/v1/formatted_webhook/k/', { alert_uid: 'y', title: 'y', labels: { service: 'shop' } });
+  await t.expectPages('cho console #3');
+  expect(await t.call('catalog.list', {}, 'ben')).toMatchObject([{ name: 'shop', groups: [] }]);
+  expect(await t.call('catalog.list', {}, 'cho')).toContainEqual(expect.objectContaining({ groups: [3] }));
 });
