@@ -3,7 +3,7 @@ import type { Change, Feature } from '../kernel.ts';
 import { canvasHandlers } from './canvas-handlers.ts';
 import { connectionHandlers, followConnections, registerWithRootly } from './connections.ts';
 import { knownHostsSetting } from './nodes/host-keys.ts';
-import { hearAlerts, hearErrors, hearIncidents } from './reactions.ts';
+import { followActions, hearAlerts, hearErrors, hearIncidents } from './reactions.ts';
 import { runHandlers } from './run-handlers.ts';
 import { runJobs } from './run-set.ts';
 import { hear, tick } from './starts.ts';
@@ -29,6 +29,6 @@ export const workflows: Feature = {
   settings: { ssh_known_hosts: knownHostsSetting },
   handlers: { ...canvasHandlers, ...runHandlers, ...connectionHandlers },
   jobs: [...runJobs, hear, tick, registerWithRootly],
-  reactions: [hearAlerts, hearIncidents, hearErrors, followConnections],
+  reactions: [hearAlerts, hearIncidents, hearErrors, followActions, followConnections],
   trim,
 };

@@ -1,12 +1,15 @@
 // tocsin's own events, as news for triggers. A reaction only queues a job, so no workflow can fail or slow its commit.
+import { actionEvents } from '../../contract/actions.ts';
 import type { EventType } from '../../contract/events.ts';
 import { type IncidentEntry, incidentEvents } from '../../contract/incidents-events.ts';
 import { incidentName } from '../../contract/incidents-words.ts';
 import { runEvents } from '../../contract/workflows-runs.ts';
+import { findRun } from '../actions/runs.ts';
 import { GroupSet } from '../alerts/group-set.ts';
 import { groupOf } from '../alerts/present.ts';
 import { on } from '../kernel.ts';
 import type { Fields, News } from './kinds.ts';
+import { runAction } from './nodes/run-action.ts';
 import { MOST_PAYLOAD } from './run.ts';
 import { RunSet } from './run-set.ts';
 import { hear } from './starts.ts';
@@ -93,5 +96,16 @@ export const hearErrors = on([runEvents.errored], async (change, events) => {
       },
     };
     change.schedule(hear, news);
+  }
+});
+
+/** Wakes the item that started an action, when that ends. */
+export const followActions = on([actionEvents.ended], async (change, events) => {
+  const runs = change.unit(RunSet);
+  for (const { data } of events) {
+    const [, number] = /^workflow .* \(run (\d+)\)$/.exec((await findRun(change, data.run))?.started_by ?? '') ?? [];
+    const [run] = number ? await runs.load([Number(number)]) : [];
+    const item = run?.where('waiting').find((each) => run.nodeOf(each)?.kind === runAction && each.memo === data.run);
+    if (run && item) runs.plan(run, item, 'wake', change.now);
   }
 });

@@ -16,6 +16,8 @@ interface Place {
 }
 
 const ADMITTED_AT_ONCE = 100;
+/** An answer that could not be stored would be fetched again for ever. */
+const DEEPEST = 150;
 
 export function noSuchRun(number: number): Refusal {
   return new Refusal('not_found', `There is no run ${number}; \`tocsin runs\` lists them.`);
@@ -144,6 +146,11 @@ const admit: Deadline<string> = {
   },
 };
 
+function nestsDeeper(value: unknown, levels: number): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return levels === 0 || Object.values(value).some((inner) => nestsDeeper(inner, levels - 1));
+}
+
 /** Gives nothing when there is nothing left to record. */
 async function goOutside(place: Place, { engine, signal, interrupted }: Attempt): Promise<Outcome | Error | undefined> {
   const view = await engine.view();
@@ -168,6 +175,7 @@ async function goOutside(place: Place, { engine, signal, interrupted }: Attempt)
     const { settings = {}, memo } = itemOf(row);
     const key = `tocsin-${version.canvas}-${place.item}`;
     const outcome = await kind.reach({ view, settings, memo, secrets, signal, interrupted, key, actor, connection });
+    if (nestsDeeper(outcome, DEEPEST)) throw new Error(`the answer nests deeper than ${DEEPEST} levels`);
     const note = secrets.mask(outcome.note);
     if (!('outputs' in outcome)) return { ...outcome, note };
     return { note, outputs: outcome.outputs.map((output) => ({ ...output, data: secrets.mask(output.data) })) };

@@ -100,7 +100,7 @@ export class Run {
     item.state = resting ? 'waiting' : 'running';
     item.wake_at = at !== null && at > this.change.now ? Math.ceil(at) : null;
     this.agenda.plan(this, item, resting ? 'wake' : 'reach', at);
-    if (resting && at === null && !this.nodeOf(item)?.kind?.gathers) {
+    if (resting && at === null && this.nodeOf(item)?.kind?.waits) {
       this.tell(runEvents.waiting, { node: this.nodeOf(item)?.name ?? item.node, note: item.note ?? '' });
     }
   }

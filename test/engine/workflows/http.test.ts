@@ -93,6 +93,13 @@ test('a huge answer is cut and says so', async () => {
   expect((await t.item(await t.start(), 'call')).payloads[0].data.error).toContain('was cut');
 });
 
+test('an answer too deep to store fails its item, and is not asked for again', async () => {
+  const { t, server } = await calling({}, () => ({ text: '['.repeat(50_000) + ']'.repeat(50_000) }));
+  expect((await t.item(await t.start(), 'call')).error).toContain('nests deeper');
+  await t.advance('1h');
+  expect(server.requests).toHaveLength(1);
+});
+
 test('mail goes through the email destination, with its subject on one line', async () => {
   const smtp = await startSmtp();
   const t = await startWorkflows({

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { scripts } from '../../support/tocsin.ts';
+import { scripts, standIn } from '../../support/tocsin.ts';
 import { startWorkflows } from '../../support/workflows.ts';
 
 test('an alert declares an incident once, whose changes and timeline start other workflows', async () => {
@@ -61,4 +61,21 @@ test("a run that a restricted team's alert started is hidden from everyone else"
   for (const verb of ['show', 'approve', 'cancel'])
     await expect(t.call(`runs.${verb}`, { number: 1 }, 'ben')).rejects.toThrow('no run 1');
   expect((await t.call('runs.approve', { number: 1 }, 'ada')).state).toBe('passed');
+});
+
+test('a workflow runs an action on its alert, and goes on by how that ended', async () => {
+  const t = await startWorkflows();
+  const server = await standIn(({ json }) => ({ status: json.host === 'db-1' ? 200 : 500 }));
+  const restart = {
+    name: 'Restart',
+    trigger: 'alert.action_triggered',
+    parameter_definitions: [{ name: 'host', type: 'string', required: true }],
+    http: { url: server.url, body: '{"host": "{{ parameters.host }}"}' },
+  };
+  await t.call('actions.apply', { file: { callable: { restart } } });
+  const fix = ['tocsin.runAction', { action: 'restart', parameters: { host: '{{ root().data.group.title }}' } }];
+  await t.publish({ on: ['tocsin.onAlert'], fix, done: ['tocsin.resolve'] }, ['on > fix:success > done']);
+  for (const host of ['db-1', 'db-2']) await t.fire(host);
+  expect([await t.path(1), await t.path(2)]).toEqual([['fix success', 'done default'], ['fix failed']]);
+  expect(await t.call('actions.runs', { group: 1 })).toMatchObject([{ started_by: 'workflow flow (run 1)' }]);
 });

@@ -11,6 +11,7 @@ import { http } from './http.ts';
 import { declare, revise } from './incidents.ts';
 import { addMemory, deleteMemory, readMemory, updateMemory, upsertMemory } from './memory.ts';
 import { merge } from './merge.ts';
+import { runAction } from './run-action.ts';
 import { ssh } from './ssh.ts';
 import { timeGate, wait } from './wait.ts';
 
@@ -40,6 +41,7 @@ export const nodeKinds: readonly NodeKind[] = [
   whoIsOnCall,
   declare,
   revise,
+  runAction,
   sendTextMessage,
   createIncident,
   listIncidents,

@@ -33,7 +33,7 @@ export const merge = defineNode({
   fields,
   filling: { stopIfExpression: 'expression' },
   channels: ['success', 'timeout', 'fail'],
-  oldChannels: { stopped: 'fail' },
+  oldChannels: { stopped: 'fail', default: 'success' },
   gathers: true,
   example: {
     type: 'merge.finished',
