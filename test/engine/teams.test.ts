@@ -184,3 +184,11 @@ test("the catalog lists an open service without a restricted team's groups", asy
   expect(await t.call('catalog.list', {}, 'ben')).toMatchObject([{ name: 'shop', groups: [] }]);
   expect(await t.call('catalog.list', {}, 'cho')).toContainEqual(expect.objectContaining({ groups: [3] }));
 });
+
+test("an outsider's handoff is of what they may see", async () => {
+  const { t } = await start();
+  const handoff = async (user) => (await t.call('handoff.show', { since: '1h' }, user)).markdown;
+  expect(await handoff('cho')).toMatch(/secret-rota.*secret-title.*secret-note/s);
+  expect(await handoff('ben')).toContain('#1');
+  expect(await handoff('ben')).not.toContain('secret-');
+});

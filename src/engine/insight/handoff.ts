@@ -11,6 +11,7 @@ import { FLEET_TYPE } from '../fleet/fleets.ts';
 import type { Call, Handlers, View } from '../kernel.ts';
 import { trimmedBefore } from '../retention/index.ts';
 import { type OnCall, onCall, type Stretch } from '../schedules/on-call.ts';
+import { sightOf } from '../teams/sight.ts';
 import { pastInstant } from './history.ts';
 import { nightTest } from './pages.ts';
 import { byAlert, type Period, periodSince } from './period.ts';
@@ -155,7 +156,9 @@ async function handoffOf(asked: Parsed<'handoff.show'>, call: Call): Promise<Han
   const { now, config } = view;
   const { name: me } = call.caller;
   const who = await onCall(view);
-  const names = asked.schedule ? [config.need('schedules', asked.schedule).name] : config.names('schedules');
+  const sight = sightOf(config, call.caller);
+  const visible = config.names('schedules').filter((name) => !sight.hides('schedules', name));
+  const names = asked.schedule ? [config.need('schedules', asked.schedule).name] : visible;
   const mine = (name: string): boolean => [...who.users(name, now), ...who.users(name, now - TAKING_OVER)].includes(me);
   const schedule = names.find(mine) ?? names[0];
   const stretch = schedule === undefined ? undefined : handedOver(who, schedule, now);
@@ -168,7 +171,7 @@ async function handoffOf(asked: Parsed<'handoff.show'>, call: Call): Promise<Han
     );
   const next = schedule !== undefined && stretch?.end ? who.stretch(schedule, stretch.end) : undefined;
   const horizon = Math.max(now + DAY, next?.end ?? 0);
-  const shift: Shift = { ...(await periodSince(view, since)), view, call, since, horizon, when };
+  const shift: Shift = { ...(await periodSince(view, since, sight)), view, call, since, horizon, when };
 
   const sections: Handoff['sections'] = [];
   for (const [title, write] of SECTIONS) sections.push({ title, items: (await write(shift)).map(plainLine) });

@@ -11,7 +11,7 @@ export const insight: Feature = {
   handlers: {
     ...historyHandlers,
     ...handoffHandlers,
-    'insights.show': async ({ since }, { engine, caller }) => insightsOf(await engine.view(), since, caller.name),
+    'insights.show': async ({ since }, { engine, caller }) => insightsOf(await engine.view(), since, caller),
     'groups.why': async ({ number, user }, { engine }) => explain(await engine.view(), number, user),
     async 'doctor.check'(input, { engine, caller }) {
       const view = await engine.view();

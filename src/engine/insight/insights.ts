@@ -5,10 +5,11 @@ import { DAY, HOUR, iso } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
 import type { AlertFigures, Insights, Spread } from '../../contract/insight-reports.ts';
 import { timeline } from '../../store/event-log.ts';
-import type { View } from '../kernel.ts';
+import type { Caller, View } from '../kernel.ts';
 import { trimmedBefore } from '../retention/index.ts';
 import { onCall } from '../schedules/on-call.ts';
 import { joined } from '../schedules/periods.ts';
+import { sightOf } from '../teams/sight.ts';
 import { pastInstant } from './history.ts';
 import { append, ofType } from './log.ts';
 import { nightTest, type Paged } from './pages.ts';
@@ -83,14 +84,14 @@ function perDay(starts: readonly number[], times: readonly number[]): number[] {
   return counts;
 }
 
-export async function insightsOf(view: View, from: string, caller: string): Promise<Insights> {
+export async function insightsOf(view: View, from: string, caller: Caller): Promise<Insights> {
   const { now, config } = view;
   const asked = pastInstant(from, now);
   if (now - asked > LONGEST) throw new Refusal('invalid', 'Insights cover at most 366d; give a later start.');
   const since = Math.max(asked, trimmedBefore(view));
-  const { groups, pages } = await periodSince(view, since);
+  const { groups, pages } = await periodSince(view, since, sightOf(config, caller));
   const atNight = nightTest(config);
-  const timezone = config.get('users', caller)?.timezone ?? 'UTC';
+  const timezone = config.get('users', caller.name)?.timezone ?? 'UTC';
   const days: DateTime[] = [];
   for (
     let day = DateTime.fromMillis(since, { zone: timezone }).startOf('day');

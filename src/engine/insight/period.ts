@@ -4,6 +4,7 @@ import type { Event } from '../../contract/events.ts';
 import { groupEvents } from '../../contract/groups.ts';
 import type { GroupRow } from '../alerts/tables.ts';
 import { TOCSIN, type View } from '../kernel.ts';
+import type { Sight } from '../teams/sight.ts';
 import { eventsBetween, lastBefore } from './log.ts';
 import { PAGE_EVENTS, type Paged, pageIn } from './pages.ts';
 
@@ -29,11 +30,12 @@ export interface Period {
 const { acknowledged, resolved, silenced, attached, note } = groupEvents;
 const TYPES = [...PAGE_EVENTS, acknowledged, resolved, silenced, attached, note].map(({ type }) => type);
 
-export async function periodSince(view: View, since: number): Promise<Period> {
+export async function periodSince(view: View, since: number, sight: Sight): Promise<Period> {
   const groups = new Map<number | null, Opening>();
   for (let after = await lastBefore(view, 'groups', since); after < (view.counters.group ?? 0); after += STRIDE) {
     const some = view.db
       .selectFrom('groups')
+      .where(sight.groups)
       .where('number', '>', after)
       .where('number', '<=', after + STRIDE);
     for (const { labels, ...row } of await some
@@ -46,7 +48,9 @@ export async function periodSince(view: View, since: number): Promise<Period> {
   }
   const [pages, notes]: [Paged[], Event[]] = [[], []];
   for await (const events of eventsBetween(view, since, view.now, TYPES)) {
+    const hidden = await sight.hiddenGroups(view, [...new Set(events.flatMap(({ group }) => group ?? []))]);
     for (const event of events) {
+      if (hidden.has(event.group ?? 0)) continue;
       const { type, actor } = event;
       const [group, at] = [groups.get(event.group), Date.parse(event.at)];
       for (const page of pageIn(event, at)) {
