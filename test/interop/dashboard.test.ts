@@ -47,12 +47,14 @@ test('in a terminal it attaches, with its usual four panes', async () => {
   const { socket, tmux, env } = ownServer();
   const command = ['env', '-u', 'TMUX', process.execPath, executable, 'dashboard', '--socket', socket];
   const { TMUX: _, ...outside } = environmentFor(t.home, env);
-  const screen = openTmux(command, { width: 170, height: 50, env: outside });
+  // tmux 3.3 does not always record a pane's exit status, so a shell prints it.
+  const reporting = ['sh', '-c', '"$@"; echo "exited with $?"; exec cat', 'sh', ...command];
+  const screen = openTmux(reporting, { width: 170, height: 50, env: outside });
   for (const text of ['No alerts yet.', 'No schedules yet.', 'No worker has reported yet.', 'No pulses yet.']) {
     await screen.sees(text, 60_000);
   }
   tmux('detach-client', '-s', 'tocsin');
-  await screen.until('the exit', () => screen.ask('pane_dead_status') === '0');
+  await screen.sees('exited with 0');
 }, 90_000);
 
 test('a wrong view, or no tmux, is refused with the fix', async () => {
