@@ -50,6 +50,7 @@ function ending({ applied, imported }: Report, file: string | undefined): string
 export function describeImport(report: Report, file?: string): string {
   const { source, applied, imported, conflicts, proofs, history } = report;
   const did = (action: string): string[] => byKind(imported.filter((each) => each.action === action));
+  const tooOld = history?.too_old ? `; ${history.too_old} are older than settings.retention keeps` : '';
   const sections: [heading: string, lines: string[]][] = [
     [applied ? 'Created' : 'To create', did('create')],
     [applied ? 'Updated' : 'To update', did('update')],
@@ -64,7 +65,7 @@ export function describeImport(report: Report, file?: string): string {
       'Point each sender at its new address',
       report.addresses.map((each) => `${each.integration}: ${each.old ?? '(none)'} -> ${each.new ?? '(none yet)'}`),
     ],
-    ['History', history ? [`${counted(history.found, 'resolved group')} found, ${history.added} added`] : []],
+    ['History', history ? [`${counted(history.found, 'resolved group')} found, ${history.added} added${tooOld}`] : []],
     [`Who is on call, compared with ${source}`, proofs.map((proof) => proofLine(proof, source))],
   ];
   const offer = proofs.some(({ result, as_is }) => result === 'differs' && !as_is)

@@ -41,7 +41,7 @@ export interface Report {
   notes: Remark[];
   proofs: Proof[];
   addresses: { integration: string; old: string | null; new: string | null }[];
-  history?: { found: number; added: number };
+  history?: { found: number; added: number; too_old: number };
 }
 
 /** Told what is being done; with a total, how far it is. */

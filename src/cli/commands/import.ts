@@ -4,8 +4,9 @@ import { messageOf, Refusal } from '../../contract/errors.ts';
 import { Draft } from '../../importers/draft.ts';
 import { finish } from '../../importers/finish.ts';
 import type { Document, Report } from '../../importers/report.ts';
+import type { RotaOptions } from '../../importers/rota/index.ts';
 import { type Context, defineCommand, type Flag } from '../command.ts';
-import { readText } from '../files.ts';
+import { readBytes, readText } from '../files.ts';
 import { describeImport, progressBar } from '../import-text.ts';
 import { escapeVariables } from '../yaml-file.ts';
 
@@ -105,4 +106,56 @@ const pagerDuty = defineCommand<Remote & { region?: 'us' | 'eu' }>({
   },
 });
 
-export const commands = [pagerDuty];
+type RotaFlags = Common & Omit<Partial<RotaOptions>, 'handoff' | 'year'> & { handoff?: string; year?: string };
+
+const rota = defineCommand<RotaFlags>({
+  usage: 'import rota <file>',
+  summary: 'Turn a spreadsheet (xlsx or CSV) into rotations and overrides that cover it exactly',
+  flags: [
+    { flags: '--timezone <zone>', help: "the sheet's clock (default: your user's, else this machine's)" },
+    { flags: '--handoff <time>', help: 'when a date with no time begins; 00:00 unless given' },
+    { flags: '--continue', help: 'keep the last rotation going after the sheet ends' },
+    { flags: '--name <name>', help: "the schedule's name; with several roles, what goes before each" },
+    { flags: '--dates <order>', help: 'how to read 01/02/2026', choices: ['day-first', 'month-first'] },
+    { flags: '--year <year>', help: "the first row's year, for dates that have none" },
+    { flags: '--person <text=name...>', help: 'who a name in the sheet is, such as "Sam=sam.lee"' },
+    { flags: '--column <heading...>', help: 'the columns that hold people, by heading or number' },
+    { flags: '--blank <meaning>', help: 'an empty cell is nobody, or the same as above', choices: ['nobody', 'same'] },
+    { flags: '--sheet <name>', help: 'which sheet of a workbook' },
+    { flags: '--encoding <name>', help: 'for CSV that is not UTF-8, UTF-16 or Windows-1252' },
+    ...commonFlags('schedule'),
+  ],
+  async run(context) {
+    const { args, flags } = context;
+    const { readClock } = await import('../../importers/rota/dates.ts');
+    const { readRota } = await import('../../importers/rota/index.ts');
+    const handoff = readClock(flags.handoff ?? '00:00');
+    if (handoff === undefined) throw new Refusal('invalid', '--handoff takes a time of day, such as 09:00.');
+    if (flags.year && !/^\d{4}$/.test(flags.year)) throw new Refusal('invalid', '--year takes a year, such as 2026.');
+    const bytes = await readBytes(args[0] ?? '');
+    await runImport(context, 'the sheet', async (draft) => {
+      const timezone = flags.timezone ?? draft.caller.timezone ?? Intl.DateTimeFormat().resolvedOptions().timeZone;
+      await readRota(draft, bytes, { ...flags, timezone, handoff, year: Number(flags.year ?? 0) });
+      return undefined;
+    });
+  },
+});
+
+const onCall = defineCommand<Remote & { url: string; grafanaUrl?: string; history?: boolean }>({
+  usage: 'import oncall',
+  summary: 'Import a whole Grafana OnCall set-up, with its integration keys, and prove who is on call',
+  flags: [
+    { flags: '--url <url>', help: "OnCall's API address, as its settings page shows it", required: true },
+    { flags: '--grafana-url <url>', help: "Grafana's address, for a service account's token" },
+    { flags: '--history', help: 'also import resolved alert groups' },
+    ...remoteFlags('ONCALL_TOKEN'),
+  ],
+  async run(context) {
+    const { url, grafanaUrl, history } = context.flags;
+    const token = await tokenOf(context.flags, 'ONCALL_TOKEN');
+    const { readOnCall } = await import('../../importers/oncall/index.ts');
+    await runImport(context, 'OnCall', (draft) => readOnCall(draft, { url, token, grafanaUrl, history }));
+  },
+});
+
+export const commands = [onCall, pagerDuty, rota];

@@ -1,8 +1,16 @@
-import { parse } from 'csv-parse/sync';
-import { messageOf, Refusal } from '../../contract/errors.ts';
-import { decodeText, plainLine, shorten } from '../../contract/text.ts';
+import { Refusal } from '../../contract/errors.ts';
+import { decodeText } from '../../contract/text.ts';
 import type { Point } from '../../engine/fleet/anomaly/reading.ts';
-import { type DateOrder, type Decimal, dateOrderOf, decimalOf, isMissing, readNumber, readTime } from './cells.ts';
+import {
+  type DateOrder,
+  type Decimal,
+  dateOrderOf,
+  decimalOf,
+  isMissing,
+  readNumber,
+  readTime,
+} from '../../importers/sheet/cells.ts';
+import { csvRows, DELIMITERS, evidence, quoted, type Row } from '../../importers/sheet/rows.ts';
 
 export interface SeriesOptions {
   column?: string;
@@ -18,43 +26,14 @@ export interface Series {
   missing: number;
 }
 
-interface Row {
-  line: number;
-  cells: string[];
-}
-
-const DELIMITERS = ['\t', ';', '|', ','];
 /** How far down the file the first row of data may be. */
 const PREAMBLE_LINES = 200;
 
-const quoted = (cell: string): string => `"${shorten(plainLine(cell), 60)}"`;
 const isTime = (cell: string): boolean =>
   (readTime(cell, 'day-first', 'utc') ?? readTime(cell, 'month-first', 'utc')) !== undefined;
 const isNumber = (cell: string): boolean => (readNumber(cell, 'point') ?? readNumber(cell, 'comma')) !== undefined;
 const isData = ({ cells }: Row): boolean =>
   cells.some((cell, time) => isTime(cell) && cells.some((other, index) => index !== time && isNumber(other)));
-
-function rowsOf(text: string, delimiter: string): Row[] {
-  const rows: Row[] = [];
-  parse(text, {
-    delimiter,
-    record_delimiter: ['\r\n', '\n', '\r'],
-    relax_column_count: true,
-    relax_quotes: true,
-    ltrim: true,
-    on_record(record: string[], { lines }) {
-      const cells = record.map((cell) =>
-        cell
-          .replace(/\s+/g, ' ')
-          .trim()
-          .replace(/^="(.*)"$/, '$1'),
-      );
-      if (cells.some(Boolean) && !/^(#|```)/.test(cells[0] ?? '')) rows.push({ line: lines, cells });
-      return null;
-    },
-  });
-  return rows;
-}
 
 function tableOf(text: string): { header: string[]; rows: Row[] } {
   const top = text.slice(0, 100_000).split(/\r\n?|\n/, PREAMBLE_LINES);
@@ -63,12 +42,7 @@ function tableOf(text: string): { header: string[]; rows: Row[] } {
       isData({ line: 0, cells: line.split(delimiter).map((cell) => cell.replace(/["=]/g, '').trim()) }),
     ).length;
   const delimiter = DELIMITERS.map((mark) => ({ mark, lines: fits(mark) })).sort((a, b) => b.lines - a.lines)[0]?.mark;
-  let rows: Row[];
-  try {
-    rows = rowsOf(text, delimiter ?? ',');
-  } catch (error) {
-    throw new Refusal('invalid', `This is not CSV: ${shorten(plainLine(messageOf(error)), 200)}`);
-  }
+  const rows = csvRows(text, delimiter ?? ',').filter(({ cells }) => !/^(#|```)/.test(cells[0] ?? ''));
   let first = rows.slice(0, PREAMBLE_LINES).findIndex(isData);
   if (first < 0) {
     throw new Refusal('invalid', 'No row has a time and a number. Rows should look like: 2026-01-05 09:00:00,42.5');
@@ -100,21 +74,6 @@ function columnsOf(header: string[], rows: Row[], wanted: string | undefined): {
   if (value !== undefined) return { time, value };
   if (numbers.length === 0) throw new Refusal('invalid', 'No column beside the time holds numbers.');
   throw new Refusal('invalid', `Several columns hold numbers (${choices}); pick one with --column.`);
-}
-
-/** The reading that some cell of the column proves, or the first cell that could be read both ways. */
-function evidence<Way>(
-  rows: Row[],
-  column: number,
-  wayOf: (cell: string) => Way | 'either' | undefined,
-): { way?: Way; unclear?: string } {
-  let unclear: string | undefined;
-  for (const { line, cells } of rows) {
-    const way = wayOf(cells[column] ?? '');
-    if (way === 'either') unclear ??= `Line ${line}: ${quoted(cells[column] ?? '')}`;
-    else if (way !== undefined) return { way };
-  }
-  return { unclear };
 }
 
 /** Exports often put the date in one column and the time of day in the next. */
