@@ -9,8 +9,15 @@ const pastGroup = z.strictObject({
   id: z.string().min(1).max(64).describe('As its source knows it; a group with this id is never added again'),
   integration: name,
   title: z.string().max(500),
-  link: z.string().max(4096).regex(/^https?:\/\//).optional(),
-  alerts_count: z.int().min(0).max(2 ** 31 - 1),
+  link: z
+    .string()
+    .max(4096)
+    .regex(/^https?:\/\//)
+    .optional(),
+  alerts_count: z
+    .int()
+    .min(0)
+    .max(2 ** 31 - 1),
   created_at: instant,
   acknowledged_at: instant.optional(),
   acknowledged_by: name.optional(),
@@ -20,7 +27,7 @@ const pastGroup = z.strictObject({
 export type PastGroup = z.infer<typeof pastGroup>;
 
 export const historyOperations = {
-  'history.add': operation({
+  'groups.import': operation({
     summary: 'Add alert groups that were resolved in another product. Nobody is paged',
     role: 'admin',
     input: z.strictObject({ source: name, groups: z.array(pastGroup).max(MOST_PAST_GROUPS) }),
@@ -29,7 +36,7 @@ export const historyOperations = {
 };
 
 export const historyAdded = eventType(
-  'history.added',
+  'history.imported',
   { source: z.string(), id: z.string() },
   ({ source, id }, actor) => `${actor} imported this from ${source}, where it was ${id}`,
 );

@@ -8,6 +8,7 @@ import { erasureOperations } from './erasure.ts';
 import { escalationOperations } from './escalation.ts';
 import { fleetOperations } from './fleet.ts';
 import { groupOperations } from './groups.ts';
+import { historyOperations } from './history.ts';
 import { incidentOperations } from './incidents.ts';
 import { insightOperations } from './insight.ts';
 import { intakeOperations } from './intake.ts';
@@ -31,6 +32,7 @@ export const operations = {
   ...escalationOperations,
   ...fleetOperations,
   ...groupOperations,
+  ...historyOperations,
   ...incidentOperations,
   ...insightOperations,
   ...intakeOperations,

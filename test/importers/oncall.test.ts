@@ -27,18 +27,48 @@ test("a set-up made through tocsin's OnCall API imports into a second daemon wit
   const shifts = [];
   for (const [index, shift] of [
     { ...rolling, frequency: 'weekly', week_start: 'MO', duration: WEEK },
-    { ...rolling, frequency: 'daily', by_day: ['MO', 'WE', 'FR'], duration: 28_800, level: 1, until: '2026-03-02T08:30:00' },
+    {
+      ...rolling,
+      frequency: 'daily',
+      by_day: ['MO', 'WE', 'FR'],
+      duration: 28_800,
+      level: 1,
+      until: '2026-03-02T08:30:00',
+    },
     { ...rolling, frequency: 'hourly', interval: 30, duration: 3600, level: 2, time_zone: 'Asia/Seoul' },
-    { type: 'recurrent_event', start, frequency: 'monthly', by_monthday: [-1], duration: 86_400, users: [ben], level: 3 },
+    {
+      type: 'recurrent_event',
+      start,
+      frequency: 'monthly',
+      by_monthday: [-1],
+      duration: 86_400,
+      users: [ben],
+      level: 3,
+    },
     { type: 'single_event', start: '2026-02-01T00:00:00', duration: 7200, users: [ada, ben], level: 3 },
   ].entries()) {
     shifts.push(await make('on_call_shifts', { name: `shift ${index}`, ...shift }));
   }
-  const schedule = await make('schedules', { name: 'primary', type: 'calendar', time_zone: 'Europe/Berlin', team_id, shifts });
+  const schedule = await make('schedules', {
+    name: 'primary',
+    type: 'calendar',
+    time_zone: 'Europe/Berlin',
+    team_id,
+    shifts,
+  });
   const swap = { schedule, swap_start: '2026-01-12T00:00:00Z', swap_end: '2026-02-02T00:00:00Z', beneficiary: cho };
   await api(`shift_swaps/${await make('shift_swaps', swap)}/take`, { benefactor: ada });
-  const hook = { name: 'ticket', url: 'http://127.0.0.1:1/t', http_method: 'PUT', trigger_type: 'escalation', data: '{}' };
-  const [action_to_trigger, escalation_chain_id] = [await make('webhooks', hook), await make('escalation_chains', { name: 'urgent', team_id })];
+  const hook = {
+    name: 'ticket',
+    url: 'http://127.0.0.1:1/t',
+    http_method: 'PUT',
+    trigger_type: 'escalation',
+    data: '{}',
+  };
+  const [action_to_trigger, escalation_chain_id] = [
+    await make('webhooks', hook),
+    await make('escalation_chains', { name: 'urgent', team_id }),
+  ];
   for (const step of [
     { type: 'notify_if_num_alerts_in_window', num_alerts_in_window: 2, num_minutes_in_window: 5 },
     { type: 'notify_on_call_from_schedule', notify_on_call_from_schedule: schedule, important: true },
@@ -54,19 +84,35 @@ test("a set-up made through tocsin's OnCall API imports into a second daemon wit
     await make('escalation_policies', { escalation_chain_id, ...step });
   }
   const templates = { grouping_key: '{{ payload.host }}', web: { title: 'On {{ payload.host }}' } };
-  const integration = await api('integrations', { name: 'web', type: 'webhook', templates, default_route: { escalation_chain_id } });
-  await make('routes', { integration_id: integration.id, routing_type: 'jinja2', routing_regex: '{{ payload.db }}', escalation_chain_id });
-  for (const important of [false, true]) await make('personal_notification_rules', { user_id: ben, important, type: 'notify_by_sms' });
+  const integration = await api('integrations', {
+    name: 'web',
+    type: 'webhook',
+    templates,
+    default_route: { escalation_chain_id },
+  });
+  await make('routes', {
+    integration_id: integration.id,
+    routing_type: 'jinja2',
+    routing_regex: '{{ payload.db }}',
+    escalation_chain_id,
+  });
+  for (const important of [false, true])
+    await make('personal_notification_rules', { user_id: ben, important, type: 'notify_by_sms' });
 
   const second = await startTocsin({});
   const report = await importing(second, reading(first.url, token));
   expect(report).toMatchObject({ skipped: [], conflicts: [], proofs: [{ schedule: 'primary', result: 'identical' }] });
   const same = async (read) => expect(await read(second)).toEqual(await read(first));
   const section = (key) => async (t) =>
-    JSON.parse(JSON.stringify((await t.call('config.export'))[key], (field, value) => (field === 'id' ? undefined : value)));
+    JSON.parse(
+      JSON.stringify((await t.call('config.export'))[key], (field, value) => (field === 'id' ? undefined : value)),
+    );
   for (const key of ['chains', 'teams', 'webhooks', 'integrations']) await same(section(key));
   for (const user of names) await same((t) => t.call('schedules.upcoming', { user, days: 365 }));
-  expect(report.config.users.find(({ name }) => name === 'ben').notify).toEqual({ default: ['sms'], important: ['sms'] });
+  expect(report.config.users.find(({ name }) => name === 'ben').notify).toEqual({
+    default: ['sms'],
+    important: ['sms'],
+  });
 
   const path = new URL(integration.link).pathname;
   expect(report.addresses).toEqual([{ integration: 'web', old: integration.link, new: second.url + path }]);
@@ -87,23 +133,57 @@ END:VCALENDAR
 
 /** Answers written from OnCall's documented shapes alone: two to a page, a `next` on another host, and some 429s. */
 async function documentedOnCall() {
-  const user = (id, username, role) => ({ id, username, role, email: `${username}@example.com`, teams: ['T1'], slack: null });
+  const user = (id, username, role) => ({
+    id,
+    username,
+    role,
+    email: `${username}@example.com`,
+    teams: ['T1'],
+    slack: null,
+  });
   const row = (user_pk, from, to) => ({ user_pk, shift_start: `2026-${from}:00:00Z`, shift_end: `2026-${to}:00:00Z` });
   const step = (position, type, more) => ({ id: `E${position}`, escalation_chain_id: 'F1', position, type, ...more });
-  const route = (position, routing_regex, more) => ({ id: `R${position}`, integration_id: 'C1', position, routing_regex, escalation_chain_id: 'F1', ...more });
-  const group = (id, day) => ({ id, integration_id: 'C1', state: 'resolved', title: 'Disk', alerts_count: 3, created_at: `${day}T01:00:00Z`, resolved_at: `${day}T02:00:00Z`, resolved_by: 'U2' });
-  const weekly = { type: 'rolling_users', frequency: 'weekly', interval: 1, week_start: 'MO', duration: WEEK, time_zone: null, by_day: null };
+  const route = (position, routing_regex, more) => ({
+    id: `R${position}`,
+    integration_id: 'C1',
+    position,
+    routing_regex,
+    escalation_chain_id: 'F1',
+    ...more,
+  });
+  const group = (id, day) => ({
+    id,
+    integration_id: 'C1',
+    state: 'resolved',
+    title: 'Disk',
+    alerts_count: 3,
+    created_at: `${day}T01:00:00Z`,
+    resolved_at: `${day}T02:00:00Z`,
+    resolved_by: 'U2',
+  });
+  const weekly = {
+    type: 'rolling_users',
+    frequency: 'weekly',
+    interval: 1,
+    week_start: 'MO',
+    duration: WEEK,
+    time_zone: null,
+    by_day: null,
+  };
   let count = 0;
   const server = await standIn(({ method, path, query, headers }) => {
     if (path === '/rota.ics') return { text: CALENDAR };
-    if (headers.authorization !== 'secret' || method !== 'GET') return { status: 403, json: { detail: 'Invalid token.' } };
+    if (headers.authorization !== 'secret' || method !== 'GET')
+      return { status: 403, json: { detail: 'Invalid token.' } };
     if (++count % 7 === 0) return { status: 429, headers: { 'ratelimit-reset': '30' }, json: { detail: 'Throttled' } };
     const all = lists[path.replace(/^\/api\/v1\/|\/$/g, '')];
     if (typeof all !== 'object') return { status: all ?? 404, json: { detail: 'Not found.' } };
     const total_pages = Math.max(1, Math.ceil(all.length / 2));
     const page = Math.min(Number(query.page ?? 1), total_pages);
     const next = page < total_pages ? `http://127.0.0.1:1${path}?page=${page + 1}` : null;
-    return { json: { count: all.length, next, previous: null, total_pages, results: all.slice(2 * page - 2, 2 * page) } };
+    return {
+      json: { count: all.length, next, previous: null, total_pages, results: all.slice(2 * page - 2, 2 * page) },
+    };
   });
   const lists = {
     users: [user('U1', 'ada', 'admin'), user('U2', 'ben', 'editor'), user('U3', 'vic', 'viewer')],
@@ -116,11 +196,33 @@ async function documentedOnCall() {
     ],
     schedules: [
       { id: 'S1', name: 'Web', type: 'web', time_zone: 'America/Chicago', team_id: null, shifts: ['O1'] },
-      { id: 'S2', name: 'Calendar', type: 'ical', ical_url_primary: `${server.url}/rota.ics`, ical_url_overrides: null },
+      {
+        id: 'S2',
+        name: 'Calendar',
+        type: 'ical',
+        ical_url_primary: `${server.url}/rota.ics`,
+        ical_url_overrides: null,
+      },
     ],
     on_call_shifts: [
-      { ...weekly, id: 'O1', name: 'Weeks', start: '2026-01-05T12:00:00', until: '2026-01-30T00:00:00', rolling_users: [['U1', 'U3'], ['U2']], start_rotation_from_user_index: 0 },
-      { id: 'O2', type: 'override', schedule: 'S1', start: '2026-01-06T00:00:00', duration: 3600, users: ['U2'], time_zone: null },
+      {
+        ...weekly,
+        id: 'O1',
+        name: 'Weeks',
+        start: '2026-01-05T12:00:00',
+        until: '2026-01-30T00:00:00',
+        rolling_users: [['U1', 'U3'], ['U2']],
+        start_rotation_from_user_index: 0,
+      },
+      {
+        id: 'O2',
+        type: 'override',
+        schedule: 'S1',
+        start: '2026-01-06T00:00:00',
+        duration: 3600,
+        users: ['U2'],
+        time_zone: null,
+      },
     ],
     'schedules/S1/final_shifts': [
       row('U1', '01-05T12', '01-06T00'),
@@ -152,7 +254,16 @@ async function documentedOnCall() {
     ],
     routes: [route(1, 'db-\\d'), route(0, '(?<=prod)x'), route(2, null, { is_the_last_route: true })],
     webhooks: [
-      { id: 'WH1', name: 'Log', url: 'http://127.0.0.1:1/log', http_method: 'POST', trigger_type: 'resolve', username: 'u', password: '*'.repeat(16), integration_filter: ['C1'] },
+      {
+        id: 'WH1',
+        name: 'Log',
+        url: 'http://127.0.0.1:1/log',
+        http_method: 'POST',
+        trigger_type: 'resolve',
+        username: 'u',
+        password: '*'.repeat(16),
+        integration_filter: ['C1'],
+      },
       { id: 'WH2', name: 'Anywhere', url: '{{ alert_payload.url }}', http_method: 'POST', trigger_type: 'escalation' },
     ],
     shift_swaps: [],
@@ -167,7 +278,10 @@ test('answers written from the reference import, and what cannot be carried is n
   const { users, chains, integrations, webhooks } = report.config;
   expect(results(report)).toEqual({ Web: 'identical', Calendar: 'identical' });
   expect(await onCall(t, 'Calendar', '2026-01-10T12:00Z')).toEqual(['ben']);
-  expect(users[0].notify).toEqual({ default: ['email'], important: [{ by: 'push', important: true }, { wait: '5m' }, 'call'] });
+  expect(users[0].notify).toEqual({
+    default: ['email'],
+    important: [{ by: 'push', important: true }, { wait: '5m' }, 'call'],
+  });
   expect(chains[0].steps).toEqual([
     { notify: { users: ['ada'], important: true } },
     { wait: '5m' },
@@ -183,8 +297,17 @@ test('answers written from the reference import, and what cannot be carried is n
       templates: { title: '{{ payload.status }}' },
     },
   ]);
-  expect(webhooks).toEqual([{ name: 'Log', url: 'http://127.0.0.1:1/log', trigger: 'resolve', username: 'u', integrations: ['Prometheus'] }]);
-  const skipped = ['vic is a viewer', 'mattermost', 'notify_user_group', 'routes[0]', 'templates.grouping_id', 'for sms'];
+  expect(webhooks).toEqual([
+    { name: 'Log', url: 'http://127.0.0.1:1/log', trigger: 'resolve', username: 'u', integrations: ['Prometheus'] },
+  ]);
+  const skipped = [
+    'vic is a viewer',
+    'mattermost',
+    'notify_user_group',
+    'routes[0]',
+    'templates.grouping_id',
+    'for sms',
+  ];
   for (const words of [...skipped, 'Paging: direct', 'Jira: ', 'Anywhere: all of it', 'Main: steps[3]']) {
     expect(said(report.skipped)).toContain(words);
   }

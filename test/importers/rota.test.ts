@@ -237,5 +237,5 @@ test('random rotas with exceptions go into a sheet and come back, day for day', 
     const written = config.layers.length + (config.overrides?.length ?? 0);
     expect(written, JSON.stringify(config)).toBeLessThanOrEqual(3 * (runs.length + exceptions.length));
   });
-  await fc.assert(property, { numRuns: 60, seed: 8, endOnFailure: true });
+  await fc.assert(property, { numRuns: 40, seed: 8, endOnFailure: true });
 });

@@ -1,15 +1,16 @@
 import { millis } from '../../contract/duration.ts';
 import { historyAdded } from '../../contract/history.ts';
 import type { Handlers } from '../kernel.ts';
+import { USUAL_RETENTION } from '../retention/index.ts';
 import { GroupSet } from './group-set.ts';
 import { blankGroup } from './tables.ts';
 
 /** The groups arrive resolved and never change state, so no chain, webhook or workflow reacts to them. */
 export const historyHandlers: Handlers = {
-  'history.add': ({ source, groups }, { change }) =>
+  'groups.import': ({ source, groups }, { change }) =>
     change(async (change) => {
       // Trimming would delete older ones at once, and every run would add them again.
-      const oldest = change.now - millis(change.config.settings.retention ?? '90d');
+      const oldest = change.now - millis(change.config.settings.retention ?? USUAL_RETENTION);
       const kept = groups.filter(({ resolved_at }) => Date.parse(resolved_at) >= oldest);
       const ids = kept.map(({ id }) => id);
       const here = await change.db.selectFrom('groups').select('id').where('id', 'in', ids).execute();

@@ -2,6 +2,7 @@ import type { Feature } from '../kernel.ts';
 import { sightOf } from '../teams/sight.ts';
 import { actionHandlers } from './actions.ts';
 import { attachedGroupsFollow } from './attach.ts';
+import { historyHandlers } from './history.ts';
 import { integrationHandlers, integrationKind, rowsFollowRename } from './integrations.ts';
 import { listGroups } from './listing.ts';
 import { groupDetail } from './present.ts';
@@ -15,6 +16,7 @@ export const alerts: Feature = {
   trim: trimGroups,
   handlers: {
     ...actionHandlers,
+    ...historyHandlers,
     ...integrationHandlers,
     async 'groups.list'(listing, { engine, caller }) {
       const view = await engine.view();

@@ -10,7 +10,7 @@ declare module '../../contract/config.ts' {
   }
 }
 
-const USUAL_RETENTION = '90d';
+export const USUAL_RETENTION = '90d';
 /** Small steps with pauses between, so that an alert never waits long for the write lock. */
 const STEP = { records: 200, pause: 20 };
 

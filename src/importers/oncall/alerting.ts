@@ -36,8 +36,11 @@ export function convertIntegration(draft: Draft, given: Integration, all: Route[
     if (channel) draft.skip(subject, `posting to the channel ${channel}: add a destination, and a send step`);
   }
   const [templates = {}] = attempt(draft, subject, 'templates', () => templatesOf(given.templates));
-  const channels = Object.keys(CHANNEL_TEMPLATES).filter((key) => Object.values(given.templates?.[key] ?? {}).some(Boolean));
-  if (channels.length > 0) draft.skip(subject, `templates for ${channels.join(', ')}: the web ones serve every channel`);
+  const channels = Object.keys(CHANNEL_TEMPLATES).filter((key) =>
+    Object.values(given.templates?.[key] ?? {}).some(Boolean),
+  );
+  if (channels.length > 0)
+    draft.skip(subject, `templates for ${channels.join(', ')}: the web ones serve every channel`);
   if (given.maintenance_mode) draft.skip(subject, 'its maintenance mode: see `tocsin maintenance`');
   if (given.heartbeat?.link && !draft.storedAs('integrations', subject.name)?.heartbeat) {
     draft.note(subject, "OnCall does not give out a heartbeat's timeout; if it has one, set heartbeat");

@@ -10,14 +10,18 @@ export async function readHistory(api: OnCall, draft: Draft, inScope: Set<string
   const groups = await api.all('alert_groups/', alertGroup, { state: 'resolved', perpage: 100 });
   const who = (id: string | null | undefined): string | undefined => draft.label('users', id ?? '');
   return groups
-    .filter(({ state, integration_id }) => state === 'resolved' && (!draft.choices.only || inScope.has(integration_id ?? '')))
+    .filter(
+      ({ state, integration_id }) => state === 'resolved' && (!draft.choices.only || inScope.has(integration_id ?? '')),
+    )
     .filter(({ integration_id }) => !draft.choices.exclude?.includes(integration_id ?? ''))
     .sort((a, b) => a.created_at - b.created_at)
     .map((group) => ({
       id: group.id,
       integration: draft.label('integrations', group.integration_id ?? '') ?? 'oncall',
       title: shorten(group.title ?? '', 500),
-      link: /^https?:\/\/\S{1,4000}$/.test(group.permalinks?.web ?? '') ? (group.permalinks?.web ?? undefined) : undefined,
+      link: /^https?:\/\/\S{1,4000}$/.test(group.permalinks?.web ?? '')
+        ? (group.permalinks?.web ?? undefined)
+        : undefined,
       alerts_count: group.alerts_count ?? 0,
       created_at: iso(group.created_at),
       acknowledged_at: group.acknowledged_at ? iso(group.acknowledged_at) : undefined,
@@ -33,7 +37,7 @@ export async function addHistory(draft: Draft, groups: PastGroup[], report: Repo
   for (let done = 0; report.applied && done < groups.length; done += MOST_PAST_GROUPS) {
     draft.progress('history', done, groups.length);
     const batch = groups.slice(done, done + MOST_PAST_GROUPS);
-    const { added, too_old } = await draft.client.call('history.add', { source: report.source, groups: batch });
+    const { added, too_old } = await draft.client.call('groups.import', { source: report.source, groups: batch });
     report.history.added += added;
     report.history.too_old += too_old;
   }

@@ -3,7 +3,20 @@ import type { Draft, Listed } from '../draft.ts';
 import type { Report } from '../report.ts';
 import { type Access, unless } from '../source.ts';
 import { convertIntegration, convertWebhook, stepsOf } from './alerting.ts';
-import { integration, named, OnCall, route, rule, schedule, shift, step, swap, user, webhook } from './api.ts';
+import {
+  integration,
+  named,
+  OnCall,
+  route,
+  rule,
+  schedule,
+  shift,
+  step,
+  swap,
+  user,
+  type Webhook,
+  webhook,
+} from './api.ts';
 import { addHistory, readHistory } from './history.ts';
 import { convertUser, roleOf } from './people.ts';
 import { convertSchedule } from './schedules.ts';
@@ -17,7 +30,9 @@ export interface OnCallOptions extends Access {
 /** OnCall lists swaps by their start, and one that began this long ago may still be running. */
 const SWAPS_BACK = 365 * DAY;
 
-function listed<Item extends { id: string; name?: string | null; team_id?: string | null }>(items: Item[]): (Item & Listed)[] {
+function listed<Item extends { id: string; name?: string | null; team_id?: string | null }>(
+  items: Item[],
+): (Item & Listed)[] {
   return items.map((item) => ({ ...item, name: item.name ?? item.id, owners: item.team_id ? [item.team_id] : [] }));
 }
 
@@ -43,7 +58,7 @@ export async function readOnCall(
   const chains = listed(await api.all('escalation_chains/', named));
   const steps = await api.all('escalation_policies/', step);
   const hooks = await api.all('webhooks/', webhook).catch(older('webhooks'));
-  const webhooks = listed(hooks.map((each) => ({ ...each, team_id: each.team })));
+  const webhooks = listed(hooks.map((each): Webhook => ({ ...each, team_id: each.team })));
   const schedules = listed(await api.all('schedules/', schedule));
   const shifts = await api.all('on_call_shifts/', shift);
   const starting_after = iso(draft.range.start - SWAPS_BACK);
@@ -70,7 +85,9 @@ export async function readOnCall(
   const rosters = { shifts, swaps, users };
   await draft.each('schedules', schedules, (each, subject) => convertSchedule(api, draft, each, rosters, subject));
   await draft.each('teams', teams, ({ id }, subject) => {
-    const members = users.filter(({ owners }) => owners.includes(id)).flatMap((each) => draft.use('users', each.id) ?? []);
+    const members = users
+      .filter(({ owners }) => owners.includes(id))
+      .flatMap((each) => draft.use('users', each.id) ?? []);
     draft.add(subject, { members: [...new Set(members)] });
   });
   await draft.each('users', users, (each, subject) => convertUser(draft, each, rules, subject));

@@ -25,7 +25,9 @@ export function convertUser(draft: Draft, account: Account, rules: Rule[], subje
   const has = { ...(draft.storedAs('users', subject.name)?.contacts as object), ...contacts };
   const ways = [...usual, ...important].map((rule) => (typeof rule === 'string' ? rule : rule.by));
   const needs = { phone: ['sms', 'call'], ntfy: 'pushover' in has ? [] : ['push'], telegram: ['telegram'] };
-  const missing = Object.entries(needs).filter(([key, by]) => !(key in has) && ways.some((way) => by.includes(`${way}`)));
+  const missing = Object.entries(needs).filter(
+    ([key, by]) => !(key in has) && ways.some((way) => by.includes(`${way}`)),
+  );
   if (missing.length > 0) {
     const keys = missing.map(([key]) => `contacts.${key}`).join(' and ');
     draft.note(subject, `their rules need ${keys}, which OnCall does not give out`);

@@ -44,26 +44,38 @@ function partsOf(draft: Draft, schedule: Schedule, shifts: OnCallShift[], subjec
       return { layer, override };
     });
   });
-  const [layers, overrides] = [parts.flatMap(({ layer }) => layer ?? []), parts.flatMap(({ override }) => override ?? [])];
+  const [layers, overrides] = [
+    parts.flatMap(({ layer }) => layer ?? []),
+    parts.flatMap(({ override }) => override ?? []),
+  ];
   return { layers: layers.length > 0 ? layers : undefined, overrides: overrides.length > 0 ? overrides : undefined };
 }
 
 /** Config has no swaps, so each taken one becomes overrides for just the time that changes hands. */
-async function withSwaps(draft: Draft, schedule: ScheduleConfig, rosters: Rosters, subject: Subject): Promise<ScheduleConfig> {
+async function withSwaps(
+  draft: Draft,
+  schedule: ScheduleConfig,
+  rosters: Rosters,
+  subject: Subject,
+): Promise<ScheduleConfig> {
   const { start } = draft.range;
   const range = { start, end: start + SWAPS_AHEAD };
   const swaps = rosters.swaps
     .filter((swap) => swap.schedule === subject.id && swap.swap_end > start)
     .sort((a, b) => Date.parse(a.created_at ?? '') - Date.parse(b.created_at ?? ''))
     .flatMap(({ id, status, beneficiary, benefactor, swap_start, swap_end }) => {
-      if (status === 'open') draft.skip(subject, `swap request ${id}: nobody has taken it; see \`tocsin swap request\``);
+      if (status === 'open')
+        draft.skip(subject, `swap request ${id}: nobody has taken it; see \`tocsin swap request\``);
       if (status !== 'taken' || !benefactor) return [];
       if (swap_end > range.end) draft.skip(subject, `swap ${id}, after ${iso(range.end).slice(0, 10)}: too far ahead`);
       const [user, taker] = [draft.use('users', beneficiary), draft.paged(benefactor, subject)];
       return user && taker ? [{ user, taker, from: iso(swap_start), to: iso(swap_end) }] : [];
     });
   if (swaps.length === 0) return schedule;
-  const users = rosters.users.map(({ id, email }) => ({ name: draft.label('users', id) ?? id, email: email ?? undefined }));
+  const users = rosters.users.map(({ id, email }) => ({
+    name: draft.label('users', id) ?? id,
+    email: email ?? undefined,
+  }));
   const asked = { from: iso(range.start), to: iso(range.end) };
   try {
     const swapped = await previewing(draft, schedule, { users, swaps })(asked);
@@ -107,7 +119,9 @@ export async function convertSchedule(
   const shifts = [...new Set([...listed, ...rosters.shifts.filter(({ schedule }) => schedule === given.id)])];
   const readings: ScheduleConfig[] = [];
   for (const quirks of [true, false]) {
-    readings.push(await withSwaps(draft, { ...head, ...partsOf(draft, given, shifts, subject, quirks) }, rosters, subject));
+    readings.push(
+      await withSwaps(draft, { ...head, ...partsOf(draft, given, shifts, subject, quirks) }, rosters, subject),
+    );
   }
 
   const dates = { start_date: iso(range.start).slice(0, 16), end_date: iso(range.end).slice(0, 16) };

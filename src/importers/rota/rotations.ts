@@ -56,7 +56,10 @@ function tell({ slots, every, only, unbroken }: Track, stretches: Stretch[], goO
   const holders = holdersOf(slots, stretches).map((users) => users.join('\n'));
   const cast = [...new Set(['', ...holders])];
   const usersOf = (number: number): string[] => cast[number]?.split('\n') ?? [];
-  const { runs, cost } = findRuns(holders.map((each) => cast.indexOf(each)), unbroken);
+  const { runs, cost } = findRuns(
+    holders.map((each) => cast.indexOf(each)),
+    unbroken,
+  );
   const time = (slot: number, edge: keyof Span = 'start'): string => written(slots[slot]?.[edge] ?? 0);
   const layers = runs.map(({ from, to, anchor, length, turns }): LayerConfig => {
     const rotate = turns.map(usersOf).map((users) => (users.length === 1 ? (users[0] ?? '') : users));
