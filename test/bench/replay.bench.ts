@@ -34,7 +34,9 @@ const address = (key) => `${daemon.url}/integrations/v1/formatted_webhook/${key}
 
 /** One alert in ten opens a group and pages; the others join one. */
 const load = (from, count) =>
-  postMany(address('load'), count, (index) => JSON.stringify({ alert_uid: `a${Math.floor((from + index) / 10)}`, title: 'Disk full' }));
+  postMany(address('load'), count, (index) =>
+    JSON.stringify({ alert_uid: `a${Math.floor((from + index) / 10)}`, title: 'Disk full' }),
+  );
 
 /** In seconds, for the whole command. */
 async function replayed() {
@@ -53,7 +55,9 @@ async function latency(goesOn) {
       arrived = resolve;
     });
     const start = performance.now();
-    await (await fetch(address('probe'), { method: 'POST', body: JSON.stringify({ alert_uid: `p${probes++}` }) })).text();
+    await (
+      await fetch(address('probe'), { method: 'POST', body: JSON.stringify({ alert_uid: `p${probes++}` }) })
+    ).text();
     await paged;
     times.push(performance.now() - start);
     await new Promise((resolve) => setTimeout(resolve, 20));

@@ -171,7 +171,7 @@ async function handoffOf(asked: Parsed<'handoff.show'>, call: Call): Promise<Han
     );
   const next = schedule !== undefined && stretch?.end ? who.stretch(schedule, stretch.end) : undefined;
   const horizon = Math.max(now + DAY, next?.end ?? 0);
-  const shift: Shift = { ...(await periodSince(view, since, sight)), view, call, since, horizon, when };
+  const shift: Shift = { ...(await periodSince(view, sight, since)), view, call, since, horizon, when };
 
   const sections: Handoff['sections'] = [];
   for (const [title, write] of SECTIONS) sections.push({ title, items: (await write(shift)).map(plainLine) });

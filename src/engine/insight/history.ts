@@ -1,4 +1,5 @@
 // The daemon's side of replay. Each answer is a short read, so live paging goes on between them.
+
 import { configChanged } from '../../contract/config.ts';
 import { consolePaged, deliveryEvents } from '../../contract/deliveries.ts';
 import { iso, parseDuration } from '../../contract/duration.ts';
@@ -8,6 +9,7 @@ import type { Event } from '../../contract/events.ts';
 import { groupEvents } from '../../contract/groups.ts';
 import { scheduleEvents } from '../../contract/schedules-events.ts';
 import { silenceEvents } from '../../contract/silences.ts';
+import { webhookEvents } from '../../contract/webhooks.ts';
 import { eventOf } from '../../store/event-log.ts';
 import { planningFor } from '../config/apply.ts';
 import { loadLanguagesFor } from '../config/code.ts';
@@ -36,6 +38,7 @@ const WANTED = [
   ...[created, updated, expired, modeStarted, modeEnded],
   ...[started, notified, rules, responders, hurried, takenElsewhere, turnAdvanced],
   ...[deliveryEvents.delivered, deliveryEvents.retrying, deliveryEvents.failed, consolePaged],
+  ...[webhookEvents.answered, webhookEvents.failed, webhookEvents.skipped],
   ...[configChanged, daemonResumed],
 ].map(({ type }) => type);
 

@@ -9,7 +9,7 @@ import type { Caller, View } from '../kernel.ts';
 import { trimmedBefore } from '../retention/index.ts';
 import { onCall } from '../schedules/on-call.ts';
 import { joined } from '../schedules/periods.ts';
-import { sightOf } from '../teams/sight.ts';
+import { type Sight, sightOf } from '../teams/sight.ts';
 import { pastInstant } from './history.ts';
 import { append, ofType } from './log.ts';
 import { nightTest, type Paged } from './pages.ts';
@@ -26,7 +26,7 @@ function spreadOf(lengths: number[]): Spread {
 }
 
 /** By the schedules as they were at each time. An hour on two schedules is one hour. */
-async function hoursOnCall(view: View, since: number): Promise<Map<string, number>> {
+async function hoursOnCall(view: View, sight: Sight, since: number): Promise<Map<string, number>> {
   const all = ofType(await timeline(view.db, { subject: 'config' }), configChanged);
   const edits = all.filter(
     ({ at, data }) =>
@@ -41,10 +41,12 @@ async function hoursOnCall(view: View, since: number): Promise<Map<string, numbe
   for (const { end, version } of eras) {
     const config = await configNumbered(view, version);
     const who = await onCall({ ...view, config }, end);
+    const schedules = config
+      .list('schedules')
+      .filter(({ name, team }) => !sight.hidesTeam(team) && !sight.hides('schedules', name));
     for (; start < end; start = Math.min(end, start + 31 * DAY)) {
       const range = { start, end: Math.min(end, start + 31 * DAY) };
-      for (const name of config.names('schedules'))
-        for (const shift of who.shifts(name, range)) append(spans, shift.user, shift);
+      for (const { name } of schedules) for (const shift of who.shifts(name, range)) append(spans, shift.user, shift);
       await nextTurn();
     }
   }
@@ -89,7 +91,8 @@ export async function insightsOf(view: View, from: string, caller: Caller): Prom
   const asked = pastInstant(from, now);
   if (now - asked > LONGEST) throw new Refusal('invalid', 'Insights cover at most 366d; give a later start.');
   const since = Math.max(asked, trimmedBefore(view));
-  const { groups, pages } = await periodSince(view, since, sightOf(config, caller));
+  const sight = sightOf(config, caller);
+  const { groups, pages } = await periodSince(view, sight, since);
   const atNight = nightTest(config);
   const timezone = config.get('users', caller.name)?.timezone ?? 'UTC';
   const days: DateTime[] = [];
@@ -107,7 +110,7 @@ export async function insightsOf(view: View, from: string, caller: Caller): Prom
   const [got, took] = [new Map<string, Paged[]>(), new Map<string, number[]>()];
   for (const page of pages) if (page.person !== null) append(got, page.person, page);
   for (const { taken } of groups) if (taken) append(took, taken.by, taken.after);
-  const hours = await hoursOnCall(view, since);
+  const hours = await hoursOnCall(view, sight, since);
   const people = [...new Set([...hours.keys(), ...got.keys(), ...took.keys()])].map((name) => ({
     name,
     on_call_hours: hours.get(name) ?? 0,

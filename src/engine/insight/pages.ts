@@ -1,10 +1,11 @@
 import { IANAZone } from 'luxon';
 import { consolePaged, deliveryEvents } from '../../contract/deliveries.ts';
 import { DAY, HOUR, MINUTE } from '../../contract/duration.ts';
+import { webhookEvents } from '../../contract/webhooks.ts';
 import type { Config } from '../config/config.ts';
 import { isA } from './log.ts';
 
-/** One message of a firing group that arrived, or one page in a console. */
+/** One message of a firing group that arrived, one call that a paging webhook took, or one page in a console. */
 export interface Paged {
   at: number;
   group: number;
@@ -15,7 +16,7 @@ export interface Paged {
   unseen: boolean;
 }
 
-export const PAGE_EVENTS = [deliveryEvents.delivered, consolePaged];
+export const PAGE_EVENTS = [deliveryEvents.delivered, consolePaged, webhookEvents.answered];
 
 export function pageIn(event: { type: string; group: number | null }, at: number): Paged[] {
   const { group } = event;
@@ -23,6 +24,12 @@ export function pageIn(event: { type: string; group: number | null }, at: number
   if (isA(event, consolePaged)) {
     const { user, at_console } = event.data;
     return [{ at, group, person: user, channel: 'console', destination: null, unseen: !at_console }];
+  }
+  if (isA(event, webhookEvents.answered)) {
+    const { webhook, paging, status } = event.data;
+    return paging && status < 300
+      ? [{ at, group, person: null, channel: null, destination: webhook, unseen: false }]
+      : [];
   }
   if (!isA(event, deliveryEvents.delivered) || event.data.news !== 'firing') return [];
   const { person, channel, destination } = event.data;

@@ -1,4 +1,5 @@
 // What happened in a stretch of time, gathered in short reads for `handoff` and `insights`.
+
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Event } from '../../contract/events.ts';
 import { groupEvents } from '../../contract/groups.ts';
@@ -30,7 +31,7 @@ export interface Period {
 const { acknowledged, resolved, silenced, attached, note } = groupEvents;
 const TYPES = [...PAGE_EVENTS, acknowledged, resolved, silenced, attached, note].map(({ type }) => type);
 
-export async function periodSince(view: View, since: number, sight: Sight): Promise<Period> {
+export async function periodSince(view: View, sight: Sight, since: number): Promise<Period> {
   const groups = new Map<number | null, Opening>();
   for (let after = await lastBefore(view, 'groups', since); after < (view.counters.group ?? 0); after += STRIDE) {
     const some = view.db

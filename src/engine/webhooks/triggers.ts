@@ -34,7 +34,7 @@ function owe(change: Change, name: string, occasion: Omit<Occasion, 'webhook'>):
   );
 }
 
-function takes({ integrations }: Webhook, integration: string): boolean {
+export function takes({ integrations }: Webhook, integration: string): boolean {
   return !integrations?.length || integrations.includes(integration);
 }
 

@@ -82,9 +82,8 @@ test('one of each fault gets its finding, and a fix', async () => {
 test('apply warns once of a serious fault that it brings in, and not of routes that only overlap', async () => {
   const t = await sound();
   const warned = async (config) => (await t.apply(config)).warnings.map(({ message }) => message);
-  expect(await warned({ users: [{ ...people[0], contacts: {} }] })).toEqual([
-    expect.stringContaining('ada has no working channel (sms: no phone number; call: no phone number)'),
-  ]);
+  const disabled = { users: [{ ...people[2], disabled: true }], chains: [{ name: 'main', steps: [notify('cho')] }] };
+  expect(await warned(disabled)).toEqual([expect.stringContaining('Chain main can reach nobody: cho is disabled.')]);
   const routes = ['a="1", b="2"', 'a="1"', 'a=~"1|2"', 'a!="3"'].map((match, at) => ({
     match,
     chain: at % 2 ? 'main' : 'other',

@@ -8,7 +8,7 @@ import { replay } from '../../../src/engine/insight/replay/replay.ts';
 import { consoleAttached, consoleUsed } from '../../../src/engine/people/presence.ts';
 import { VirtualClock } from '../../../src/store/clock.ts';
 import { Store } from '../../../src/store/store.ts';
-import { scripts } from '../../support/tocsin.ts';
+import { scripts, standIn } from '../../support/tocsin.ts';
 import { notify, people, send, start, wait } from '../escalation/team.ts';
 
 const parts = engineParts('');
@@ -133,8 +133,8 @@ test('replaying the unchanged config gives exactly the pages that were sent', as
     compared += pages.actual.length;
   });
   await fc.assert(property, {
-    seed: Number(process.env.SEED ?? 9),
-    numRuns: Number(process.env.RUNS ?? 30),
+    seed: Number(process.env.REPLAY_SEED ?? 9),
+    numRuns: Number(process.env.REPLAY_RUNS ?? 30),
     endOnFailure: true,
   });
   expect(compared).toBeGreaterThan(100);
@@ -216,4 +216,25 @@ test('says that history is past retention, keeps secrets to itself, and can be c
   await t.apply({ settings: { retention: '1d' } });
   await t.advance('2d');
   expect((await tried(undefined, { since: '7d' })).missing[0]).toContain('is past settings.retention');
+});
+
+test("a chain's webhook is answered from the record, and not called again", async () => {
+  const peer = await standIn();
+  const t = await start([{ webhook: 'bridge' }], {
+    webhooks: [{ name: 'bridge', url: peer.url, trigger: 'escalation' }],
+    settings: { last_resort: 'backup' },
+  });
+  await t.advance('1m');
+  await t.fire('taken');
+  peer.next({ status: 404 });
+  await t.fire('refused');
+  await t.advance('1h');
+  await t.expectPages('backup #2');
+  const { report, pages } = await replay(t.client, parts, { since: '1d' });
+  expect(pages.replayed.map(({ destination, group }) => `${destination} #${group}`)).toEqual([
+    'bridge #1',
+    'backup #2',
+  ]);
+  expect([report.same, peer.requests.length]).toEqual([true, 2]);
+  expect((await t.call('groups.why', { number: 1 })).answer).toBe('It paged webhook bridge.');
 });

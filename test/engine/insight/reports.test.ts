@@ -89,3 +89,24 @@ test('the console offers the handoff near the end of a shift, and charts insight
   await screen.press(':', ...'insights', 'enter');
   await screen.sees('3 at night, 22.8h on call, acks in 4m');
 });
+
+test("nothing of a restricted team's shows in anyone else's handoff, insights or findings", async () => {
+  const t = await start([], {
+    teams: [{ name: 'security', members: ['cho'], restricted: true }],
+    schedules: [
+      {
+        name: 'covert',
+        team: 'security',
+        layers: [{ rotate: ['cho'], every: '1d', start: '2026-01-05T09:00', only: ['mon-fri'] }],
+      },
+    ],
+    integrations: [{ name: 'covert', type: 'formatted_webhook', key: 'k', team: 'security' }],
+  });
+  await t.post('/integrations/v1/formatted_webhook/k/', { title: 'covert entry' });
+  await t.call('groups.note', { numbers: [1, 2], text: 'covert note' });
+  await t.advance('2h');
+  for (const name of ['handoff.show', 'insights.show', 'doctor.check']) {
+    expect(JSON.stringify(await t.call(name, {}, 'cho'))).toContain('covert');
+    expect(JSON.stringify(await t.call(name, {}, 'ada'))).not.toMatch(/covert|cho"/);
+  }
+});

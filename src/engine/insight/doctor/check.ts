@@ -11,7 +11,7 @@ export interface Fault extends Omit<DoctorFinding, 'check'> {
 
 export interface Check {
   name: string;
-  /** It reads nothing but the config, so `apply` runs it too. */
+  /** It reads nothing but the config, and `apply` has no such check of its own, so `apply` runs it. */
   configOnly?: boolean;
   find(view: View, caller: Parsed<'doctor.check'>): Promise<Fault[]> | Fault[];
 }

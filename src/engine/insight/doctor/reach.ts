@@ -6,7 +6,7 @@ import { kindNamed } from '../../config/kinds.ts';
 import { marksIn } from '../../config/marks.ts';
 import { type Line, lineTo } from '../../delivery/channels.ts';
 import type { Step } from '../../escalation/progress.ts';
-import { channelsNamed, rulesOf } from '../../escalation/rules.ts';
+import { channelsNamed, personalWebhook, rulesOf } from '../../escalation/rules.ts';
 import { whyNotPaged } from '../../escalation/selection.ts';
 import { notifyIn } from '../../escalation/steps/notify.ts';
 import type { View } from '../../kernel.ts';
@@ -14,7 +14,12 @@ import type { Check, Fault } from './check.ts';
 
 export function linesOf(view: View, user: User, important: boolean): { lines: Line[]; broken: string[] } {
   const channels = new Set(rulesOf(user, important).rules.flatMap((rule) => channelsNamed(user, rule)));
-  const tried = [...channels].map((channel) => ({ channel, line: lineTo(view, user, channel) }));
+  const webhook = personalWebhook(view.config, user);
+  const tried = [...channels].map((channel) => ({
+    channel,
+    line:
+      channel === 'webhook' && webhook ? { channel, destination: webhook, address: '' } : lineTo(view, user, channel),
+  }));
   return {
     lines: tried.flatMap(({ line }) => (typeof line === 'string' ? [] : line)),
     broken: tried.flatMap(({ channel, line }) => (typeof line === 'string' ? `${channel}: ${line}` : [])),
@@ -61,7 +66,6 @@ export function peoplePaged(view: View): User[] {
 
 export const people: Check = {
   name: 'people',
-  configOnly: true,
   find: (view) =>
     peoplePaged(view).flatMap((user): Fault[] => {
       const { name } = user;
@@ -101,7 +105,7 @@ export const chains: Check = {
       const steps = end < 0 ? all : all.slice(0, end);
       const notifies = steps.filter(notifyIn);
       // A chain that only resolves is meant to page nobody.
-      if (steps.some((step) => 'send' in step) || (end >= 0 && !all.some(notifyIn))) return [];
+      if (steps.some((step) => 'send' in step || 'webhook' in step) || (end >= 0 && !all.some(notifyIn))) return [];
       const named = notifies.map((step) => namedBy(view, step));
       if (named.includes(undefined)) return [];
       const reachable = notifies.some((step, index) =>

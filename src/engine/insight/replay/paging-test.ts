@@ -94,6 +94,7 @@ export async function runPagingTest(parts: Parts, setUp: SetUp, test: PagingTest
     send: (to) =>
       test.failing.includes(to) ? { result: 'rejected', reason: 'the test has it failing' } : { result: 'delivered' },
     acknowledged: () => false,
+    takesCall: (webhook) => !test.failing.includes(webhook),
     presentAt: () => new Set(test.at_console),
   };
   const pages: Paged[] = [];
@@ -107,7 +108,7 @@ export async function runPagingTest(parts: Parts, setUp: SetUp, test: PagingTest
       const people = [...test.expect.map(({ user }) => user), ...test.later.map(({ ack, resolve }) => ack ?? resolve)];
       for (const name of [...test.at_console, ...people]) if (name) config.need('users', name);
       for (const name of [...test.failing, ...test.expect.map((each) => each.destination)])
-        if (name) config.need('destinations', name);
+        if (name && !config.get('webhooks', name)) config.need('destinations', name);
       for (const [schedule, text] of Object.entries(setUp.calendars))
         await keepCopy(change, schedule, 'calendar', text);
       const unread = config

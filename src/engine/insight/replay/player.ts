@@ -129,7 +129,8 @@ export class Player {
 
     const numbers = [...(this.became.get(group ?? 0) ?? [])];
     const number = numbers.at(-1);
-    if (number === undefined || actor === TOCSIN) return;
+    // A maintenance gathers its groups by itself.
+    if (number === undefined || (actor === TOCSIN && type === attached.type)) return;
     if (type === escalationEvents.responders.type) {
       await call('groups.add_responders', { number, to: events.map((each) => each.data.target), note: data.note });
     }

@@ -3,7 +3,9 @@ import { MINUTE } from '../../../contract/duration.ts';
 import { escalationEvents, turnAdvanced } from '../../../contract/escalation-events.ts';
 import type { Event } from '../../../contract/events.ts';
 import { groupEvents } from '../../../contract/groups.ts';
+import { webhookEvents } from '../../../contract/webhooks.ts';
 import type { Message, Outcome, Page } from '../../delivery/service.ts';
+import { TOCSIN } from '../../kernel.ts';
 import { append, isA } from '../log.ts';
 import { type Paged, pageIn } from '../pages.ts';
 import type { Outside } from './sandbox.ts';
@@ -25,6 +27,12 @@ function nearest<Value>(seen: Seen<Value> | undefined = [], time: number): Value
   return near.sort((a, b) => Math.abs(a.at - time) - Math.abs(b.at - time))[0]?.value;
 }
 
+/** Such as a responder's page, which its incident ends. These reasons are the sandbox's own features'. */
+function endedFromOutside({ type, actor, data }: Event): boolean {
+  const own = /^(no alert for |step \d+ of chain |it follows #|\w+ mode is over)/;
+  return type === groupEvents.resolved.type && actor === TOCSIN && !own.test(String(data.why));
+}
+
 interface Turn {
   chain: string | null | undefined;
   step: number;
@@ -43,6 +51,7 @@ export class Recording implements Outside {
   /** For each group of the replay, the real one that its first alert went to. */
   readonly origins = new Map<number, number>();
   private readonly attempts = new Map<string, Outcome[]>();
+  private readonly calls = new Map<string, boolean[]>();
   private readonly weather = new Map<string, Seen<Outcome>>();
   private readonly presence = new Map<string, Seen<boolean>>();
   private readonly everPresent = new Set<string>();
@@ -62,12 +71,15 @@ export class Recording implements Outside {
       this.turnGiven({ chain: this.groups.get(group)?.chain, step: any.data.step, person: any.data.people[0]?.user });
     } else if (isA(any, escalationEvents.takenElsewhere)) {
       this.takenElsewhere.add(`${group} ${any.data.from}`);
+    } else if (type.startsWith('webhook.')) {
+      const taken = type === webhookEvents.answered.type && Number(data.status) < 300;
+      if (data.paging) append(this.calls, `${group} ${data.webhook}`, taken);
     } else if (type.startsWith('delivery.')) {
       this.attempted(event, at);
     } else if (type !== escalationEvents.started.type) {
       if (isA(any, turnAdvanced)) this.turnGiven({ ...any.data, person: any.data.passed });
       // An event that gives a reason followed from something else, and the engine will come to it again, or not.
-      if (data.why === undefined) this.inputs.push(event);
+      if (data.why === undefined || endedFromOutside(event)) this.inputs.push(event);
     }
   }
 
@@ -86,6 +98,10 @@ export class Recording implements Outside {
 
   acknowledged(destination: string, { group }: Page): boolean {
     return this.takenElsewhere.has(`${this.origins.get(group.number)} ${destination}`);
+  }
+
+  takesCall(webhook: string, group: number): boolean {
+    return this.calls.get(`${this.origins.get(group)} ${webhook}`)?.shift() ?? true;
   }
 
   presentAt(time: number): Set<string> {

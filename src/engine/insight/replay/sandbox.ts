@@ -1,5 +1,7 @@
+import { webhookEvents } from '../../../contract/webhooks.ts';
 import { VirtualClock } from '../../../store/clock.ts';
 import { Store } from '../../../store/store.ts';
+import { GroupSet } from '../../alerts/group-set.ts';
 import { alerts } from '../../alerts/index.ts';
 import { config } from '../../config/index.ts';
 import { reportHealth } from '../../delivery/health.ts';
@@ -12,12 +14,14 @@ import { type Deadline, type Feature, on, type Parts } from '../../kernel.ts';
 import { schedules } from '../../schedules/index.ts';
 import { watchSchedule } from '../../schedules/watch.ts';
 import { silences } from '../../silences/index.ts';
+import { chainsHearOfWebhooks, takes } from '../../webhooks/triggers.ts';
 import { PAGE_EVENTS, type Paged, pageIn } from '../pages.ts';
 
 /** What the world outside would have answered. */
 export interface Outside {
   send(destination: string, message: Message, now: number): Outcome;
   acknowledged(destination: string, page: Page): boolean;
+  takesCall(webhook: string, group: number): boolean;
   presentAt(time: number): Set<string>;
 }
 
@@ -49,6 +53,22 @@ function simulated(service: Service, outside: Outside): Service {
   };
 }
 
+/** Stands in for the webhooks feature, since a chain that calls one waits to hear how that went. */
+function simulatedWebhooks(outside: Outside): Feature {
+  const answer = on([webhookEvents.asked], async (change, events) => {
+    for (const { group: number, data } of events) {
+      const [group] = await change.unit(GroupSet).load([number]);
+      if (!group) continue;
+      const webhook = change.config.get('webhooks', data.webhook);
+      const [call, about] = [{ webhook: data.webhook, paging: true }, { group: group.number }];
+      if (webhook && takes(webhook, group.integration) && outside.takesCall(webhook.name, group.number)) {
+        change.emit(webhookEvents.answered, { ...call, status: 200 }, about);
+      } else change.emit(webhookEvents.failed, { ...call, error: 'it would not take the call' }, about);
+    }
+  });
+  return { reactions: [answer, chainsHearOfWebhooks] };
+}
+
 /** The real engine on a store in memory and a virtual clock. It sends nothing and fetches nothing. */
 export class Sandbox {
   private constructor(
@@ -78,7 +98,11 @@ export class Sandbox {
         error: (fields, message) => void faults.push('err' in fields ? fields.err : new Error(message)),
       },
     };
-    const engine = new RunningEngine(await Store.open(':memory:', clock), lent, [...features.map(confined), recorder]);
+    const engine = new RunningEngine(await Store.open(':memory:', clock), lent, [
+      ...features.map(confined),
+      simulatedWebhooks(outside),
+      recorder,
+    ]);
     engine.jobs.start();
     return new Sandbox(engine, clock, faults);
   }

@@ -3,6 +3,7 @@ import { someOf } from '../../../contract/escalation-events.ts';
 import type { Event } from '../../../contract/events.ts';
 import { groupEvents } from '../../../contract/groups.ts';
 import type { Explanation, Sentence } from '../../../contract/insight-why.ts';
+import { webhookEvents } from '../../../contract/webhooks.ts';
 import { forecast } from '../../escalation/forecast.ts';
 import type { View } from '../../kernel.ts';
 import { eventsOf, whyNot } from './person.ts';
@@ -12,7 +13,11 @@ import { capital, isHold, reached, type Story, say, storyOf, told, whyUnpaged } 
 const { acknowledged, unacknowledged, resolved, unresolved, worsened, joined } = groupEvents;
 const TURNS = [acknowledged, unacknowledged, resolved, unresolved, worsened, joined].map(({ type }) => type);
 
-const isPaging = ({ type }: Event): boolean => /^(escalation|delivery|page)\./.test(type) || TURNS.includes(type);
+const isPaging = ({ type, data }: Event): boolean =>
+  /^(escalation|delivery|page)\./.test(type) ||
+  type === webhookEvents.asked.type ||
+  Boolean(data.paging) ||
+  TURNS.includes(type);
 
 async function nextSentences({ view, group }: Story, user: string | undefined): Promise<Sentence[]> {
   if (group.state === 'resolved') return [say('Nothing: it is resolved. A later alert opens a new group.')];

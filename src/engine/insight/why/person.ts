@@ -4,6 +4,7 @@ import { escalationEvents, type Selection, someOf } from '../../../contract/esca
 import type { Event } from '../../../contract/events.ts';
 import { groupEvents } from '../../../contract/groups.ts';
 import type { Sentence } from '../../../contract/insight-why.ts';
+import { webhookEvents } from '../../../contract/webhooks.ts';
 import type { Config } from '../../config/config.ts';
 import type { Step } from '../../escalation/progress.ts';
 import { type Notify, notifyIn } from '../../escalation/steps/notify.ts';
@@ -22,7 +23,8 @@ export function eventsOf({ events }: Story, user: string): Event[] {
     if (isA(event, escalationEvents.notified) || isA(event, escalationEvents.responders))
       return names(event.data, user);
     if (type.startsWith('delivery.')) return data.person === user && data.news === 'firing';
-    if (type === escalationEvents.rules.type || type === consolePaged.type) return data.user === user;
+    if ([escalationEvents.rules, consolePaged, webhookEvents.asked].some((each) => each.type === type))
+      return data.user === user;
     return type.startsWith('group.') && actor === user;
   });
 }

@@ -3,13 +3,14 @@ import { escalationEvents, someOf } from '../../../contract/escalation-events.ts
 import type { Event } from '../../../contract/events.ts';
 import { type Group, groupEvents } from '../../../contract/groups.ts';
 import type { Sentence } from '../../../contract/insight-why.ts';
+import { webhookEvents } from '../../../contract/webhooks.ts';
 import { eventOf } from '../../../store/event-log.ts';
 import { noSuchGroup } from '../../alerts/group-set.ts';
 import { groupsNumbered } from '../../alerts/present.ts';
 import type { Config } from '../../config/config.ts';
 import { configAt } from '../../config/versions.ts';
 import type { View } from '../../kernel.ts';
-import { isA, ofType, type Typed } from '../log.ts';
+import { append, isA, ofType, type Typed } from '../log.ts';
 
 const MOST_EVENTS = 5000;
 
@@ -50,25 +51,24 @@ export const say = (text: string, mark: Sentence['mark'] = null, at: string | nu
 });
 
 const { delivered, failed, retrying, dropped } = deliveryEvents;
-const FAULTS = [failed, retrying, escalationEvents.noChain, escalationEvents.reachedNobody].map(({ type }) => type);
+const FAULTS = [failed, retrying, webhookEvents.failed, escalationEvents.noChain, escalationEvents.reachedNobody].map(
+  ({ type }) => type,
+);
 
 /** An event in the words that it was logged with, which no later change of config alters. */
 export function told(event: Event): Sentence {
   const empty = isA(event, escalationEvents.notified) && event.data.people.length === 0;
-  const { type, text, at } = event as Event;
+  const { type, text, at, actor } = event as Event;
   const marks: Record<string, Sentence['mark']> = { [delivered.type]: 'yes', [dropped.type]: 'no' };
   const mark = empty || FAULTS.includes(type) ? 'fault' : (marks[type] ?? null);
-  return say(
-    `${text.replace(/ ✓$/, '')}${/[.!?]$/.test(text) ? '' : '.'}`.replace(
-      /^(?:sent|step|paging|paged|could|did|for|chain|waits|pages|silenced?|stays|acknowledged|unacknowledged|resolved|reopened|attached|detached|severity|escalated|falling|repeat|many)\b/,
-      capital,
-    ),
-    mark,
-    at,
-  );
+  const sentence = `${text.replace(/ ✓$/, '')}${/[.!?]$/.test(text) ? '' : '.'}`;
+  // A name keeps its case.
+  return say(text.startsWith(`${actor} `) ? sentence : capital(sentence), mark, at);
 }
 
 export const capital = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
+
+type WebhookResult = { webhook?: string; paging?: boolean; status?: number };
 
 /** `ada by sms and call`, for each person or destination that a page got to. */
 export function reached(events: readonly Event[]): Map<string, string> {
@@ -79,6 +79,14 @@ export function reached(events: readonly Event[]): Map<string, string> {
   };
   for (const { data } of ofType(events, delivered)) {
     if (data.news === 'firing') add(data.person ?? data.destination, data.channel);
+  }
+  const asked = new Map<string, (string | undefined)[]>();
+  for (const event of events as readonly { type: string }[]) {
+    if (isA(event, webhookEvents.asked)) append(asked, event.data.webhook, event.data.user);
+    const { webhook = '', paging, status = 500 } = (event as Partial<Typed<WebhookResult>>).data ?? {};
+    if (!event.type.startsWith('webhook.') || !paging) continue;
+    const user = asked.get(webhook)?.shift();
+    if (status < 300) add(user ?? `webhook ${webhook}`, user ? 'webhook' : null);
   }
   for (const { data } of ofType(events, consolePaged))
     add(data.user, data.at_console ? 'console' : 'an unattended console');
@@ -103,12 +111,13 @@ export function whyUnpaged({ events }: Story): string {
   }
   const [noChain] = ofType(events, escalationEvents.noChain);
   if (noChain) return noChain.text.replace('NOBODY IS PAGED: ', '');
-  const lost = last(failed.type, retrying.type, dropped.type);
+  const lost = last(failed.type, retrying.type, dropped.type, webhookEvents.failed.type);
   if (lost) return lost.text;
   const skipped = ofType(events, escalationEvents.rules).map(({ text }) => text);
   const empty = ofType(events, escalationEvents.notified).filter(({ data }) => data.people.length === 0);
   const others = [...empty, ...ofType(events, escalationEvents.belowSeverity)].map(({ text }) => text);
   if (skipped.length + others.length > 0) return someOf([...others, ...skipped], 3);
   const stop = last(groupEvents.acknowledged.type, groupEvents.resolved.type, silenced.type, attached.type);
+  if (last(escalationEvents.reachedNobody.type)) return 'its chain ended with no step that pages anyone';
   return stop ? `before its chain came to anyone it was ${stop.text}` : 'its chain has not come to anyone';
 }
