@@ -12,7 +12,7 @@ import { CAUSE_HEADER, headerLists } from '../engine/workflows/nodes/http.ts';
 import { MOST_PAYLOAD } from '../engine/workflows/run.ts';
 import { services } from '../engine/workflows/services/index.ts';
 import { apiOf, sameSecret, signs } from '../engine/workflows/services/service.ts';
-import { startRun, takeDelivery } from '../engine/workflows/starts.ts';
+import { startRuns, takeDelivery } from '../engine/workflows/starts.ts';
 import { type WebhookSettings, webhook } from '../engine/workflows/triggers/core.ts';
 import { findCanvas, versionOf } from '../engine/workflows/versions.ts';
 
@@ -69,9 +69,9 @@ const trigger: Hook = {
     }
     const data = { body: await bodyOf(request), headers: headerLists(headers) };
     const news = { type: 'webhook', data, cause: causeOf(request) };
-    const run = await engine.change(TOCSIN, (change) => startRun(change, version, node, news));
+    const run = await engine.batch(startRuns, { version, node, news });
     if (!run) throw paused();
-    return { json: { run: run.row.number } };
+    return { json: { run } };
   },
 };
 

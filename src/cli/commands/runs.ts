@@ -27,7 +27,8 @@ function describe(run: RunDetail): string {
     },
     '',
   );
-  return `${headline(run)}\n${run.title}; version ${run.version}, started by ${run.started_by} ${ago(run.started_at)}\n\n${items}`;
+  const start = `started by ${run.started_by} ${ago(run.started_at)}`;
+  return `${headline(run)}\n${run.title}; version ${run.version}, ${start}\n\n${items}`;
 }
 
 const list = defineCommand<Pick<Input<'runs.list'>, 'canvas' | 'state'> & { limit?: string }>({

@@ -34,7 +34,7 @@ export function unseal(engine: Engine, place: string, sealed: string): string {
   } catch {
     throw new Refusal(
       'conflict',
-      `The ${place} was stored under another key. Give this daemon that secret.key or TOCSIN_SECRET_KEY, or replace it.`,
+      `The ${place} was stored under another key. Restore that secret.key or TOCSIN_SECRET_KEY, or replace it.`,
     );
   }
 }

@@ -41,7 +41,7 @@ async function start(change: Change, input: Parsed<'runs.start'>): Promise<numbe
   return run.row.number;
 }
 
-/** A run that a restricted team's alert started is as hidden as the alert. Lists are sifted for every operation alike. */
+/** A run that a restricted team's alert started is as hidden as the alert. The teams' guard sifts lists. */
 async function checkSight({ engine, caller }: Call, number: number): Promise<void> {
   const view = await engine.view();
   const run = await view.db.selectFrom('runs').select('group_number').where('number', '=', number).executeTakeFirst();

@@ -93,6 +93,16 @@ export async function startRun(
   return run;
 }
 
+/** For `engine.batch`, so that requests that arrive together are written together. Gives the runs' numbers. */
+export async function startRuns(
+  change: Change,
+  asked: { version: Version; node: GraphNode; news: Beginning }[],
+): Promise<(number | undefined)[]> {
+  const numbers: (number | undefined)[] = [];
+  for (const { version, node, news } of asked) numbers.push((await startRun(change, version, node, news))?.row.number);
+  return numbers;
+}
+
 function hears(change: Change, { trigger, settings, connection }: GraphNode, news: News): boolean {
   if (trigger?.hears !== news.source) return false;
   try {

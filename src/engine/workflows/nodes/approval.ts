@@ -102,7 +102,7 @@ export const approval = defineNode({
       if (run.group_number && (await sight.hiddenGroups(change, [run.group_number])).size > 0) continue;
       tellPerson(change, name, {
         title: `Run ${run.number} of ${canvas} needs your approval`,
-        text: `${node}: ${run.title}\nAnswer in the console's Runs view, or with \`tocsin runs approve ${run.number}\`.`,
+        text: `${node}: ${run.title}\nAnswer in the Runs view, or with \`tocsin runs approve ${run.number}\`.`,
       });
     }
     return { wait: null, memo: entries, note: `needs approval from ${pending(entries)}` };

@@ -68,7 +68,7 @@ export const ssh = defineNode({
     const { host, port, username, authentication: auth } = settings;
     if (!memo || (interrupted && !settings.executionRetry?.enabled)) {
       throw new Error(
-        `interrupted: the daemon stopped while this ran on ${host}, so it may have had its effect. It was not run again`,
+        `interrupted: the daemon stopped while this ran on ${host}. It may have worked, and was not run again`,
       );
     }
     const proof =
