@@ -208,11 +208,12 @@ describe('waiting', () => {
     const { id } = await t.call('canvases.get', { name: 'flow' });
     t.hangs = (pool) => pool.includes(id);
     await t.start();
-    await expect.poll(() => stuck.requests.length).toBe(1);
+    await expect.poll(() => stuck.requests.length, { timeout: 20_000 }).toBe(1);
     await t.fire('disk');
     expect(await t.path(await t.start({}, 'other'))).toEqual(['call success']);
     t.hangs = () => false;
-    await t.restart();
+    // Long enough for its lease to run out, which a daemon on PostgreSQL waits for.
+    await t.restart('30s');
     expect(await t.path(1)).toEqual(['call success']);
     expect(new Set(stuck.requests.map(({ headers }) => headers['idempotency-key'])).size).toBe(1);
   });

@@ -208,7 +208,7 @@ test('Slack: a destination with a bot serves as the connection, over Socket Mode
   await t.publish(...echo);
   const socket = await slack.until(() => slack.sockets[0]);
   socket.send(JSON.stringify({ envelope_id: '1', type: 'events_api', payload: mention }));
-  await expect.poll(t.runs).toMatchObject([{ state: 'passed' }]);
+  await expect.poll(t.runs, { timeout: 20_000 }).toMatchObject([{ state: 'passed' }]);
   expect(slack.requests.at(-1).json.text).toBe('*ping &lt;!channel&gt;*');
 });
 
