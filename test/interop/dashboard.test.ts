@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { environmentFor, executable, tocsin } from '../support/executable.ts';
 import { scratchFolder } from '../support/scratch.ts';
-import { openTmux } from '../support/terminal-tmux.ts';
+import { openTmux, reportingExit } from '../support/terminal-tmux.ts';
 import { startTocsin } from '../support/tocsin.ts';
 
 /** A tmux server that is the test's alone, and reads nobody's tmux.conf. */
@@ -47,9 +47,7 @@ test('in a terminal it attaches, with its usual four panes', async () => {
   const { socket, tmux, env } = ownServer();
   const command = ['env', '-u', 'TMUX', process.execPath, executable, 'dashboard', '--socket', socket];
   const { TMUX: _, ...outside } = environmentFor(t.home, env);
-  // tmux 3.3 does not always record a pane's exit status, so a shell prints it.
-  const reporting = ['sh', '-c', '"$@"; echo "exited with $?"; exec cat', 'sh', ...command];
-  const screen = openTmux(reporting, { width: 170, height: 50, env: outside });
+  const screen = openTmux(reportingExit(command), { width: 170, height: 50, env: outside });
   for (const text of ['No alerts yet.', 'No schedules yet.', 'No worker has reported yet.', 'No pulses yet.']) {
     await screen.sees(text, 60_000);
   }

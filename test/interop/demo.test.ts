@@ -6,7 +6,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { environmentFor, executable, tocsin } from '../support/executable.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { startStandIn } from '../support/stand-in.ts';
-import { openTmux } from '../support/terminal-tmux.ts';
+import { openTmux, reportingExit } from '../support/terminal-tmux.ts';
 
 /** A person with a home, preferences and a daemon of their own, none of which the demo may touch. */
 async function person() {
@@ -55,13 +55,16 @@ test.each(['SIGINT', 'SIGHUP'])('%s while the history plays leaves nothing', asy
 
 test('in a terminal it opens the console, and q removes it all', async () => {
   const { env, expectUntouched } = await person();
-  const screen = openTmux([process.execPath, executable, 'demo', '--view', 'schedules'], { env, width: 120 });
+  const screen = openTmux(reportingExit([process.execPath, executable, 'demo', '--view', 'schedules']), {
+    env,
+    width: 120,
+  });
   await screen.sees('You are on call for primary', 90_000);
   await screen.sees('▼ now');
   expect(screen.text()).not.toContain('console.json');
   await screen.press('ctrl+w');
   await screen.sees('The detail pane is off');
   await screen.press('q');
-  await screen.until('the exit', () => screen.ask('pane_dead_status') === '0');
+  await screen.sees('exited with 0');
   expectUntouched();
 }, 120_000);

@@ -39,3 +39,16 @@ export async function emptyStoreIn(clusterUrl) {
   await client.end();
   return `${clusterUrl}?options=${encodeURIComponent(`-c search_path=${schema}`)}`;
 }
+
+/** Leaves a store's tables in place, as they were just after migrating. */
+export async function clearStore(url) {
+  const client = new pg.Client(url);
+  await client.connect();
+  const { rows } = await client.query(
+    "select tablename from pg_tables where schemaname = current_schema() and tablename not in ('head', 'migrations')",
+  );
+  await client.query(
+    `${rows.map(({ tablename }) => `delete from "${tablename}";`).join('')} update head set counters = '{}'`,
+  );
+  await client.end();
+}

@@ -21,3 +21,15 @@ export async function scratchStore(folder = scratchFolder()) {
   const cluster = inject('postgres');
   return cluster ? (await import('./postgres.ts')).emptyStoreIn(cluster) : join(folder, 'tocsin.db');
 }
+
+const spare = [];
+
+/** Like `scratchStore`, but on PostgreSQL an earlier test's tables are used again, since making them takes a second. */
+export async function daemonStore(folder) {
+  if (!inject('postgres')) return scratchStore(folder);
+  const used = spare.pop();
+  if (used) await (await import('./postgres.ts')).clearStore(used);
+  const store = used ?? (await scratchStore(folder));
+  onTestFinished(() => void spare.push(store));
+  return store;
+}

@@ -5,6 +5,9 @@ import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { driving } from './terminal-screen.ts';
 
+/** tmux 3.3 does not always record a pane's exit status, so a shell prints it: `exited with 0`. */
+export const reportingExit = (command) => ['sh', '-c', '"$@"; echo "exited with $?"; exec cat', 'sh', ...command];
+
 /** Runs a command, given as its words, in a tmux server of its own that ends with the test. */
 export function openTmux(command, { width = 100, height = 30, env = {} } = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'tocsin-tmux-'));

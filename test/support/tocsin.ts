@@ -4,7 +4,7 @@ import { millis } from '../../src/contract/duration.ts';
 import { startDaemon } from '../../src/daemon/daemon.ts';
 import { VirtualClock } from '../../src/store/clock.ts';
 import { eventsAfter } from '../../src/store/event-log.ts';
-import { scratchFolder, scratchStore } from './scratch.ts';
+import { daemonStore, scratchFolder } from './scratch.ts';
 import { startStandIn } from './stand-in.ts';
 
 /** Takes `fire` and `recover`. Give it a chain to have it page. */
@@ -39,7 +39,7 @@ export async function startTocsin(config = { integrations: [scripts] }, { at = '
   const clock = new VirtualClock(Date.parse(at));
   const errors = [];
   const log = { info() {}, warn() {}, error: ({ err }, message) => errors.push(`${message}: ${err?.stack}`) };
-  const options = { home, listen: '127.0.0.1:0', owner: 'owner', database: await scratchStore(home), clock, log };
+  const options = { home, listen: '127.0.0.1:0', owner: 'owner', database: await daemonStore(home), clock, log };
   let daemon = await startDaemon(options);
   let seen = 0;
   const client = new Client({ home });
