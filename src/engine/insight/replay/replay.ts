@@ -144,7 +144,11 @@ export async function replay(
 
     const view = await sandbox.engine.view();
     const edits = candidate ? ofType(recording.inputs, configChanged).length : 0;
+    const comparison = await compare(view, recording, player, pages);
     const notes = [
+      !candidate &&
+        !comparison.same &&
+        'With the same config the pages differ, so the daemon ran late, or a group left out had an effect.',
       edits > 0 && `The config changed ${counted(edits, 'time')} in the range, and the candidate stands for all of it.`,
       player.impossible > 0 &&
         `Skipped ${counted(player.impossible, 'recorded action')} that this config does not allow.`,
@@ -154,7 +158,7 @@ export async function replay(
       since,
       until,
       payloads: player.payloads,
-      ...(await compare(view, recording, player, pages)),
+      ...comparison,
       missing,
       notes,
     };
