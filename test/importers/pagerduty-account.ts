@@ -33,7 +33,7 @@ export function render({ time_zone: zone, schedule_layers }, { since, until }, {
   const covers = ({ start, end }, at) => Date.parse(start) <= at && !(Date.parse(end) <= at);
   const open = (at) => (each) => {
     const opens = (3 + (each.start_day_of_week ?? 1)) * 24 * HOUR + Date.parse(`1970-01-01T${each.start_time_of_day}Z`);
-    return mod(wall(at) - opens, (each.start_day_of_week ? 168 : 24) * HOUR) < each.duration_seconds * 1000;
+    return mod(wall(at) - opens, (each.type.startsWith('weekly') ? 168 : 24) * HOUR) < each.duration_seconds * 1000;
   };
   const entries = [];
   for (let at = Date.parse(since) - (Date.parse(since) % HOUR); at < Date.parse(until); at += HOUR) {

@@ -183,6 +183,7 @@ test('what is ambiguous is refused, with the flag that settles it', async () => 
     [`${day(0)},a\n${day(1)},b\n2026-02-30,c`, 'Line 3: "2026-02-30" is not a date'],
     [`${day(0)},a\n2062-01-06,b`, 'over ten years apart'],
     [`start,end,person\n${day(3)},${day(1)},a`, 'Line 2 ends at or before its start'],
+    [Buffer.concat([Buffer.from(`${day(0)},Zoë\n${day(1)},Zo`), Buffer.of(0xeb)]), /Line 2: .* damaged letter/],
     ['who\nada', 'No column holds dates'],
     [xlsx({ A: { rows: one('a') } }).subarray(0, 200), 'no xlsx workbook that can be read'],
   ];

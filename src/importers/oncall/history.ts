@@ -31,7 +31,7 @@ export async function readHistory(api: OnCall, draft: Draft, inScope: Set<string
     }));
 }
 
-/** Follows the config, in batches. One that is cut short is completed by the next run, since no group is added twice. */
+/** Follows the config, in batches. If cut short, the next run completes it, since no group is added twice. */
 export async function addHistory(draft: Draft, groups: PastGroup[], report: Report): Promise<void> {
   report.history = { found: groups.length, added: 0, too_old: 0 };
   for (let done = 0; report.applied && done < groups.length; done += MOST_PAST_GROUPS) {

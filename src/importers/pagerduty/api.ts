@@ -90,7 +90,8 @@ const layer = z.object({
       type: z.string(),
       start_time_of_day: z.string().regex(/^\d\d:\d\d(:\d\d)?$/),
       duration_seconds: z.number().positive(),
-      start_day_of_week: z.int().min(1).max(7).nullish(),
+      // Sunday is 7, and 0 in some samples.
+      start_day_of_week: z.int().min(0).max(7).nullish(),
     }),
   ),
 });

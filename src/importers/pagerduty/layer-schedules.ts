@@ -16,7 +16,7 @@ function windowsOf(restrictions: Layer['restrictions']): string[] | undefined {
   const long: string[] = [];
   for (const { type, start_time_of_day, duration_seconds, start_day_of_week } of restrictions) {
     const [opens, length] = [Date.parse(`1970-01-01T${start_time_of_day}Z`) % DAY, duration_seconds * SECOND];
-    const day = type.startsWith('weekly') ? (start_day_of_week ?? 1) - 1 : undefined;
+    const day = type.startsWith('weekly') ? ((start_day_of_week ?? 1) + 6) % 7 : undefined;
     if (length >= (day === undefined ? DAY : WEEK)) return undefined;
     if (day !== undefined && length > DAY) {
       const closes = WEEKDAYS[(day + Math.floor((opens + length) / DAY)) % 7];

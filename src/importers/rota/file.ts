@@ -1,4 +1,3 @@
-import { isUtf8 } from 'node:buffer';
 import { Refusal } from '../../contract/errors.ts';
 import { decodeText } from '../../contract/text.ts';
 import { csvRows, DELIMITERS, quoted, type Row } from '../sheet/rows.ts';
@@ -21,7 +20,8 @@ async function textOf(bytes: Buffer, encoding: string | undefined, note: (why: s
     throw new Refusal('invalid', `${quoted(encoding)} is no encoding; write one such as windows-1251 or shift_jis.`);
   }
   const text = decodeText(bytes);
-  if (isUtf8(bytes) || bytes.includes(0)) return text;
+  // UTF-8, even with a damaged letter, or UTF-16.
+  if (text === new TextDecoder().decode(bytes) || bytes.includes(0)) return text;
   // A Western word has an accent here and there. Another script, misread, is little else.
   const [garbled] =
     /[^\s,;"]*([\u0080-\uffff]{3}|[\ufffd\u00a1-\u00bf][a-z])[^\s,;"]*/i.exec(text.slice(0, 100_000)) ?? [];

@@ -34,7 +34,7 @@ function scheduleName(role: string, roles: number, given: string | undefined): s
   return [given, role].filter(Boolean).join('-') || 'rota';
 }
 
-/** As a schedule reads the wall clock: a skipped time comes when the clock jumps, a repeated one the first time round. */
+/** As in a schedule: a skipped time comes when the clock jumps, a repeated one the first time round. */
 function instantOf(wall: number, zone: IANAZone): number {
   const [before = 0, after = 0] = [wall - DAY, wall + DAY].map((at) => wall - zone.offset(at) * 60_000);
   const reading = (at: number): number => at + zone.offset(at) * 60_000;
@@ -104,7 +104,7 @@ export async function readRota(draft: Draft, bytes: Buffer, options: RotaOptions
       `${viewer.name} is a viewer, and viewers are never paged; give them the receiver role.`,
     );
   }
-  for (const { name, email } of names.added) {
+  for (const { name, email } of names.added.toSorted((a, b) => (a.name < b.name ? -1 : 1))) {
     const subject = { kind: 'users', name };
     draft.add(subject, { email, role: 'receiver' });
     if (!email) draft.note(subject, 'is new, and has no email or phone yet');

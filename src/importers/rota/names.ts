@@ -51,6 +51,12 @@ export class Names {
     const split = new Map<string, string[]>();
     const lines = new Map<string, number>();
     for (const { who, line } of cells) {
+      if (who.includes('\ufffd')) {
+        throw new Refusal(
+          'invalid',
+          `Line ${line}: ${quoted(who)} has a damaged letter; retype it, or give --encoding.`,
+        );
+      }
       if (!split.has(who)) split.set(who, this.partsOf(who));
       for (const text of split.get(who) ?? []) if (!lines.has(text)) lines.set(text, line);
       if (lines.size > MOST_PEOPLE) {
@@ -70,7 +76,7 @@ export class Names {
       .slice(0, 2000)
       .replace(/\([^()]*\)/g, '')
       .split(/[,;/&]|\+(?![^\s@]*@)| and /i)
-      .map((part) => part.replace(/^[ '@]+|[ *?]+$/g, '').replace(/^.*<(.+@.+)>$/, '$1'))
+      .map((part) => part.replace(/^[ '@]+|[ .*?]+$/g, '').replace(/^.*<(.+@.+)>$/, '$1'))
       .filter((part) => !isBlank(part) && keyOf(part) !== '');
   }
 

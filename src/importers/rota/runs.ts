@@ -12,7 +12,7 @@ export interface Run {
   turns: number[];
 }
 
-// What each thing costs someone who reads the config, in overrides. The cheapest telling is the one a person would write.
+// What each thing costs a reader of the config, in overrides. The cheapest telling is the one a person would write.
 const LAYER = 1.5;
 const TURN = 0.7;
 const PART_TURN = 0.1;
