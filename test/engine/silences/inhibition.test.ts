@@ -130,4 +130,4 @@ test('after any sequence, a group is muted exactly when all its firing alerts ar
     await t.expectPages(...woken.map(({ number }) => `ada console #${number}`));
     before = new Map(groups.map(({ number, state }) => [number, state]));
   }
-}, 30_000);
+});
