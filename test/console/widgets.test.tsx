@@ -151,5 +151,7 @@ test('a tree folds, and copies a path as a template would write it', async () =>
 test('search puts a start before a middle, and that before scattered letters', () => {
   const choices = ['self-check', 'unsilence', 'resolve', 'silence'].map((label) => ({ label }));
   expect(search(choices, 'Sil').map(({ label }) => label)).toEqual(['silence', 'unsilence']);
+  const suspend = [{ label: 'suspend', hint: 'Suspend; fg brings it back', value: 0 }];
+  expect([search(suspend, 'ack'), search(suspend, 'bring back')]).toEqual([[], suspend]);
   expect(search(choices, 'rslv').map(({ label }) => label)).toEqual(['resolve']);
 });

@@ -28,11 +28,21 @@ function distance(query: string, text: string, loose: boolean): number {
   return 7 + from / 1000;
 }
 
+/** A hint is a sentence, so only the starts of its words count: `ack` is not in `fg brings it back`. */
+function hintDistance(query: string, hint: string): number {
+  const starts = (word: string): boolean =>
+    hint
+      .split(word)
+      .slice(0, -1)
+      .some((before) => !/[\p{L}\d]$/u.test(before));
+  return query.split(/ +/).every(starts) ? distance(query, hint, false) + 2.5 : Number.POSITIVE_INFINITY;
+}
+
 export function search<Value>(choices: readonly Choice<Value>[], text: string): Choice<Value>[] {
   const query = text.trim().toLowerCase();
   if (!query) return [...choices];
   const rank = ({ label, hint = '' }: Choice<Value>): number =>
-    Math.min(distance(query, label.toLowerCase(), true), distance(query, hint.toLowerCase(), false) + 2.5);
+    Math.min(distance(query, label.toLowerCase(), true), hintDistance(query, hint.toLowerCase()));
   return choices
     .map((choice) => ({ choice, rank: rank(choice) }))
     .filter(({ rank }) => Number.isFinite(rank))
