@@ -50,8 +50,9 @@ test('a key press shows presence; a read-only pane shows none, changes nothing a
   await t.fire('cert');
   const [pane, own] = await Promise.all([consoleOf(t, 'ben', { readOnly: true }), consoleOf(t, 'ada')]);
   await Promise.all([pane.selects('cert'), own.selects('cert')]);
+  await pane.sees(/Alerts.* read-only/);
   await pane.press('r');
-  await pane.sees('this console is read-only');
+  await pane.sees('Not done: this console is read-only');
   await own.press('j');
   await own.until('presence', () => atConsole(t, 'ada'));
   expect(await atConsole(t, 'ben')).toBe(false);

@@ -80,8 +80,9 @@ export function Header(): ReactNode {
   const alone = views.map((view) => view === shell.view && tabLine(view, view, true));
   const link = LINK[status];
   const dot = status === 'live' ? toned('ok', '●') : link;
-  const state = roomy ? [] : [countsLine(counts, width >= 60 ? 'acked' : ''), '  '];
-  const user = [shell.surroundings.readOnly && muted('read-only  '), me && muted(`${me.name}  `)];
+  const watching = shell.surroundings.readOnly && width >= 50 && muted('read-only  ');
+  const state = [!roomy && [countsLine(counts, width >= 60 ? 'acked' : ''), '  '], watching];
+  const user = me && muted(`${me.name}  `);
   const layouts: [Line, Line[], Line][] = [
     [brand, named, [state, user, link, '  ', clock]],
     [brand, named, [state, link, '  ', clock]],

@@ -183,7 +183,7 @@ export class Shell extends Signal {
   }
 
   perform(action: LiveAction): void {
-    if (action.unavailable) this.say(`${action.help}: ${action.unavailable}`, 'warning');
+    if (action.unavailable) this.say(`Not done: ${action.unavailable}`, 'warning');
     else void this.attempt(action.run);
   }
 
