@@ -1,11 +1,13 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { parse } from 'yaml';
 import { textOf, widthOf } from '../../../src/console/text/line.ts';
 import { merged } from '../../../src/console/text/strip.ts';
 import { bars } from '../../../src/console/views/schedules/bars.ts';
 import { frameAround, stepped } from '../../../src/console/views/schedules/frame.ts';
 import { holds, stretchesOf } from '../../../src/console/views/schedules/stretches.ts';
 import { iso, MINUTE } from '../../../src/contract/duration.ts';
+import { openConsole } from '../../support/terminal.ts';
 import { startTocsin } from '../../support/tocsin.ts';
 import { onRota, rota, viewing } from './rota.ts';
 
@@ -138,4 +140,15 @@ test('the cursor always moves, and stays in the frame, where the clocks change',
       cursor = next;
     }
   }
+});
+
+test('the config on the empty view applies as it is drawn, and puts the reader on call', async () => {
+  const t = await startTocsin({ users: [{ name: 'cho' }] });
+  const screen = await openConsole(t.client, { view: 'schedules', width: 80, height: 24 });
+  await screen.sees('No schedules yet.');
+  const { name } = await t.call('session.whoami');
+  await screen.sees(`rotate: ["${name}"]`);
+  const [drawn] = screen.text().match(/ schedules:.*start: \S+/s);
+  await t.call('config.apply', { config: parse(drawn) });
+  await screen.sees(`${name} (you)`);
 });

@@ -17,7 +17,7 @@ import { pagePeople } from '../page-person.ts';
 import { filterKeys, Listing, useRowFilter } from '../row-filter.tsx';
 import { makeOverride } from '../schedules/cover.ts';
 import { rangeOf, stretchesOf } from '../schedules/stretches.ts';
-import { handoffLines, NO_SCHEDULES, ownZone, SCHEDULE_EVENTS, untilText } from '../schedules/wording.ts';
+import { handoffLines, ownZone, SCHEDULE_EVENTS, untilText } from '../schedules/wording.ts';
 import { SplitPane } from '../split-pane.tsx';
 import { type Duty, dutyColumns, holders, successors } from './duty.ts';
 
@@ -135,7 +135,7 @@ function OnCall({ subject }: ViewProps): ReactNode {
         columns={dutyColumns(rows, people, width, now)}
         filter={filter}
         error={shifts.error}
-        empty={NO_SCHEDULES}
+        empty={['No schedules yet.', muted(':schedules shows how to add one')]}
         detail={duty && <DutyPane duty={duty} people={people} now={now} />}
       />
     </>

@@ -16,7 +16,8 @@ interface CursorPaneProps {
   pinned: number | undefined;
   now: number;
   zone: string;
-  stretches: readonly Stretch[];
+  /** Undefined until the timeline has come. */
+  stretches: readonly Stretch[] | undefined;
   covers: readonly (Override | Swap)[];
   people: Colleagues;
 }
@@ -59,13 +60,13 @@ export function CursorPane({ schedule, pinned, now, zone, stretches, covers, peo
       width,
     );
   };
-  const coming = handoffLines(stretches, at, people, zone);
+  const coming = handoffLines(stretches ?? [], at, people, zone);
   return (
     <SplitPane
       title={joined([bold(schedule.name), dayAndTime(at, zone), muted(distance)])}
       aside={schedule.timezone !== zone && muted(`keeps ${schedule.timezone} time`)}
       left={left}
-      right={() => (coming.length > 0 ? coming : [muted('No more handoffs in sight')])}
+      right={() => (coming.length > 0 || !stretches ? coming : [muted('No more handoffs in sight')])}
     />
   );
 }

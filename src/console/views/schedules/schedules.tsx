@@ -10,16 +10,18 @@ import { clockTime, zoned } from '../../text/time.ts';
 import { useSize } from '../../widgets/area.tsx';
 import { useCursor, useMovement } from '../../widgets/list.tsx';
 import { choose } from '../../widgets/menu.tsx';
-import { Empty, Waiting, WithDetail } from '../../widgets/panes.tsx';
+import { Waiting, WithDetail } from '../../widgets/panes.tsx';
 import { type Colleagues, useColleagues } from '../colleagues.ts';
 import { useLiveEach, within } from '../live-each.tsx';
 import { widest } from '../row-filter.tsx';
+import { setUpKeys } from '../set-up.tsx';
 import { Chart } from './chart.tsx';
 import { askForCover, makeOverride, removeCover, takeSwap } from './cover.ts';
 import { CursorPane } from './cursor-pane.tsx';
+import { FirstSchedule } from './first-schedule.tsx';
 import { frameAround, stepped, ZOOMS, type Zoom } from './frame.ts';
 import { holds, rangeOf, stretchesOf } from './stretches.ts';
-import { NO_SCHEDULES, ownZone, SCHEDULE_EVENTS } from './wording.ts';
+import { ownZone, SCHEDULE_EVENTS } from './wording.ts';
 
 const needs = 'receiver';
 const keys = defineKeys('schedules', 'Schedules', {
@@ -93,7 +95,7 @@ function Timelines({ schedules, people, subject }: TimelinesProps): ReactNode {
 
   const schedule = list.selected?.name ?? '';
   const timeline = timelines.get(schedule)?.data;
-  const stretches = timeline ? stretchesOf(timeline.shifts, rangeOf(timeline)) : [];
+  const stretches = timeline && stretchesOf(timeline.shifts, rangeOf(timeline));
   const covers = [...overrides, ...swaps].filter((each) => each.schedule === schedule && holds(rangeOf(each), cursor));
   const open = swaps.filter(({ status }) => status === 'open');
   const offered = open.find((swap) => covers.includes(swap) && swap.user !== people.me);
@@ -168,7 +170,7 @@ function Schedules({ subject }: ViewProps): ReactNode {
   const people = useColleagues();
   // Without the people, every bar would be grey for a moment.
   if (!live.data || !people.live.data) return <Waiting on={{ error: live.error ?? people.live.error }} />;
-  if (live.data.length === 0) return <Empty lines={NO_SCHEDULES} />;
+  if (live.data.length === 0) return <FirstSchedule />;
   return <Timelines schedules={live.data} people={people} subject={subject} />;
 }
 
@@ -178,6 +180,6 @@ export const schedulesView: View = {
   about: 'Timelines of who is on call, with overrides and swaps',
   tab: 3,
   aliases: ['rota'],
-  keys: [keys],
+  keys: [keys, setUpKeys],
   component: Schedules,
 };

@@ -7,15 +7,6 @@ import type { Range, Stretch } from './stretches.ts';
 
 export const SCHEDULE_EVENTS = ['schedule.', 'config.'];
 
-export const NO_SCHEDULES: Line[] = [
-  bold('No schedules yet.'),
-  muted('A schedule says who is on call. Put this in a file:'),
-  '',
-  'schedules: [{ name: primary, layers: [{ rotate: [ada, ben], every: 1w, start: 2026-01-05T09:00 }] }]',
-  '',
-  muted('Then run: tocsin apply -f FILE'),
-];
-
 /** `09:00 (5h 48m)`. A day is named only where the hour alone could mislead. */
 export function untilText(time: string, now: number): string {
   const left = Date.parse(time) - now;
