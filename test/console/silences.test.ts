@@ -41,3 +41,17 @@ test('the silences view shows what each mutes, and ends silences and modes', asy
   await screen.press('h');
   await screen.sees(/expired +host="a"/);
 });
+
+test('silences are filtered as other lists are, and say to the minute when they end', async () => {
+  const t = await start();
+  await t.mute('host="a"', { for: '90m', comment: 'new disk' });
+  await t.mute('host="b"', { for: '3h' });
+  await t.raise({ host: 'a' });
+  const screen = await openConsole(t.client, { view: 'silences', width: 80, height: 24 });
+  await screen.sees('host="b"');
+  await screen.press('/', ...'disk', 'enter');
+  await screen.lacks('host="b"');
+  await screen.sees(/host="a".* ends in 1h (29|30)m/);
+  await screen.press('1');
+  await screen.sees(/silenced .* wakes in 1h (29|30)m/);
+});

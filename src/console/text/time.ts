@@ -1,5 +1,5 @@
 import { DateTime } from 'luxon';
-import { DAY, formatDuration, MINUTE } from '../../contract/duration.ts';
+import { DAY, formatDuration, HOUR, MINUTE } from '../../contract/duration.ts';
 
 type Time = string | number;
 
@@ -31,4 +31,10 @@ export function age(time: Time, now: number): string {
 export function countdown(time: Time, now: number): string {
   const left = msOf(time) - now;
   return left < 1000 ? 'now' : `in ${formatDuration(left, 1)}`;
+}
+
+/** `in 1h 59m`, for where there is room: `in 1h` would be out by half. */
+export function fineCountdown(time: Time, now: number): string {
+  const left = msOf(time) - now;
+  return left < HOUR ? countdown(time, now) : `in ${formatDuration(left, 2)}`;
 }

@@ -24,9 +24,7 @@ export const escalate: GroupAction = {
   async run({ shell, groups, group, changes }) {
     // A page cannot be taken back, so this asks, and says whom it would wake.
     const next = groups.length === 1 && groups[0] === group && group.state === 'firing' && group.next?.at;
-    const line = next
-      ? `Next is ${group.next?.text}. This goes on to that now.`
-      : 'This pages the next in the chain now.';
+    const line = next ? `Next is ${group.next?.text}. This skips the wait.` : 'This pages the next in the chain now.';
     if (!(await confirm(shell, { title: `Escalate ${nameOf(groups)}?`, lines: [line], verb: 'escalate' }))) return;
     return changes.make(groups, {
       done: ['Escalated'],

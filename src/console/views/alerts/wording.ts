@@ -3,9 +3,9 @@ import type { Event } from '../../../contract/events.ts';
 import type { Group } from '../../../contract/groups.ts';
 import { counted, shorten } from '../../../contract/text.ts';
 import type { Labels, Severity, State } from '../../../contract/words.ts';
-import { bold, firstFitting, fit, joined, type Line, muted, type Span, toned, wrap } from '../../text/line.ts';
+import { bold, firstFitting, fit, joined, type Line, muted, type Span, toned, widthOf, wrap } from '../../text/line.ts';
 import { histogram, sparkline } from '../../text/sparkline.ts';
-import { age, countdown, moment } from '../../text/time.ts';
+import { age, countdown, fineCountdown, moment } from '../../text/time.ts';
 import type { Tone } from '../../themes/roles.ts';
 
 const EVENT_TONES: Record<string, Tone> = {
@@ -40,7 +40,11 @@ export function nextWords({ next, attached_to, state, resolved_by }: Group, now:
   const when = next.at ? ` ${countdown(next.at, now)}` : '';
   if (isAlarming(next.text))
     return firstFitting(width, bold(next.text + when, 'critical'), bold(next.text, 'critical'));
-  return toned(state === 'firing' ? 'text' : 'muted', shorten(next.text, width - when.length) + when);
+  const whens = next.at ? [` ${fineCountdown(next.at, now)}`, when] : [''];
+  // Half of a silence's id says nothing.
+  const whats = state === 'silenced' && next.at ? [next.text, 'wakes'] : [next.text];
+  const whole = whats.flatMap((what) => whens.map((time) => what + time)).find((text) => widthOf(text) <= width);
+  return toned(state === 'firing' ? 'text' : 'muted', whole ?? shorten(next.text, width - when.length) + when);
 }
 
 /** How often these must be drawn: each second only while one counts down in seconds. */

@@ -5,12 +5,13 @@ import { counted } from '../../../contract/text.ts';
 import { useKeys, useNow, useShell } from '../../shell/hooks.ts';
 import { defineKeys } from '../../shell/keys.ts';
 import { useLive } from '../../shell/live.ts';
-import type { View } from '../../shell/view.ts';
+import type { View, ViewProps } from '../../shell/view.ts';
 import { bold, type Line, muted, toned } from '../../text/line.ts';
-import { countdown, moment } from '../../text/time.ts';
+import { fineCountdown, moment } from '../../text/time.ts';
 import { Lines, useSize } from '../../widgets/area.tsx';
-import { type Column, List, useCursor } from '../../widgets/list.tsx';
-import { facts, Pane, Waiting, WithDetail } from '../../widgets/panes.tsx';
+import { type Column, useCursor } from '../../widgets/list.tsx';
+import { facts, Pane, Waiting } from '../../widgets/panes.tsx';
+import { filterKeys, Listing, useRowFilter } from '../row-filter.tsx';
 import { expire, extend, startMode, stopMode } from './actions.ts';
 import { askForSilence, reachLines } from './silence-form.tsx';
 
@@ -40,10 +41,10 @@ function stateOf(entry: Entry): Line {
 }
 
 function nextOf(entry: Entry, now: number): Line {
-  if (isMode(entry)) return `ends ${countdown(entry.ends_at, now)}`;
-  if (entry.state === 'pending') return `starts ${countdown(entry.from, now)}`;
+  if (isMode(entry)) return `ends ${fineCountdown(entry.ends_at, now)}`;
+  if (entry.state === 'pending') return `starts ${fineCountdown(entry.from, now)}`;
   if (!entry.until) return 'has no end';
-  return entry.state === 'active' ? `ends ${countdown(entry.until, now)}` : muted(moment(entry.until, now));
+  return entry.state === 'active' ? `ends ${fineCountdown(entry.until, now)}` : muted(moment(entry.until, now));
 }
 
 const columnsAt = (now: number): Column<Entry>[] => [
@@ -59,7 +60,7 @@ const columnsAt = (now: number): Column<Entry>[] => [
     cell: (entry) => !isMode(entry) && String(entry.groups.length),
   },
   { title: 'BY', width: 10, from: 90, cell: (entry) => (isMode(entry) ? entry.started_by : entry.created_by) },
-  { title: 'NEXT', width: 14, cell: (entry) => nextOf(entry, now) },
+  { title: 'NEXT', width: 17, cell: (entry) => nextOf(entry, now) },
 ];
 
 function SilenceDetail({ silence, now }: { silence: Silence; now: number }): ReactNode {
@@ -92,13 +93,21 @@ function ModeDetail({ mode, now }: { mode: Mode; now: number }): ReactNode {
   return <Lines lines={lines.slice(0, height).map((line) => [' ', line])} />;
 }
 
-function Silences(): ReactNode {
+function wordsOf(entry: Entry): unknown[] {
+  const own = isMode(entry)
+    ? [entry.mode, entry.started_by]
+    : [shortId(entry.id), entry.state, entry.match, entry.created_by];
+  return [...own, entry.integration, entry.comment];
+}
+
+function Silences({ subject }: ViewProps): ReactNode {
   const shell = useShell();
   const now = useNow(1000);
   const [all, setAll] = useState(false);
   const silences = useLive('silences.list', { all }, { on: ['silence.', 'group.', 'config.'], keep: true });
   const modes = useLive('maintenance.list', {}, { on: ['maintenance.', 'config.'] });
-  const entries = silences.data && [...(modes.data ?? []), ...silences.data];
+  const filter = useRowFilter(subject);
+  const entries = silences.data && filter.apply<Entry>([...(modes.data ?? []), ...silences.data], wordsOf);
   const cursor = useCursor<Entry>(entries, (entry) => (isMode(entry) ? `mode ${entry.integration}` : entry.id));
   const entry = cursor.selected;
   const silence = entry && !isMode(entry) ? entry : undefined;
@@ -127,10 +136,9 @@ function Silences(): ReactNode {
       </Pane>
     ));
   const empty = ['Nothing is silenced by matcher', muted('A silence mutes every alert whose labels match, for a time')];
+  const error = silences.error ?? modes.error;
   return (
-    <WithDetail detail={detail}>
-      <List cursor={cursor} columns={columnsAt(now)} empty={empty} />
-    </WithDetail>
+    <Listing cursor={cursor} columns={columnsAt(now)} filter={filter} error={error} empty={empty} detail={detail} />
   );
 }
 
@@ -139,6 +147,6 @@ export const silencesView: View = {
   title: 'Silences',
   about: 'Silences by matcher, and integrations in maintenance',
   aliases: ['maintenance'],
-  keys: [keys],
+  keys: [keys, filterKeys],
   component: Silences,
 };
