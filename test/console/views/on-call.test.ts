@@ -58,6 +58,6 @@ test('with no schedule, the view gives config that makes one', async () => {
   const screen = await viewing(t, 'oncall');
   await screen.sees('No schedules yet.');
   const { parse } = await import('yaml');
-  await t.apply(parse(screen.rows().find((row) => row.includes('schedules: ['))));
-  await screen.selects(/primary +schedule +ada/);
+  await t.apply(parse(screen.text().match(/ schedules:.*start: \S+/s)[0]));
+  await screen.selects(/primary +schedule +\S+ \(you\)/);
 });

@@ -16,8 +16,10 @@ import { useLiveEach, within } from '../live-each.tsx';
 import { pagePeople } from '../page-person.ts';
 import { filterKeys, Listing, useRowFilter } from '../row-filter.tsx';
 import { makeOverride } from '../schedules/cover.ts';
+import { FirstSchedule } from '../schedules/first-schedule.tsx';
 import { rangeOf, stretchesOf } from '../schedules/stretches.ts';
 import { handoffLines, ownZone, SCHEDULE_EVENTS, untilText } from '../schedules/wording.ts';
+import { setUpKeys } from '../set-up.tsx';
 import { SplitPane } from '../split-pane.tsx';
 import { type Duty, dutyColumns, holders, successors } from './duty.ts';
 
@@ -126,6 +128,7 @@ function OnCall({ subject }: ViewProps): ReactNode {
 
   const waiting = [shifts, chains, people.live].find(({ data }) => !data);
   if (waiting) return <Waiting on={waiting} />;
+  if (rows.length === 0 && !filter.text) return <FirstSchedule />;
   return (
     <>
       {askingChains}
@@ -135,7 +138,7 @@ function OnCall({ subject }: ViewProps): ReactNode {
         columns={dutyColumns(rows, people, width, now)}
         filter={filter}
         error={shifts.error}
-        empty={['No schedules yet.', muted(':schedules shows how to add one')]}
+        empty={[]}
         detail={duty && <DutyPane duty={duty} people={people} now={now} />}
       />
     </>
@@ -148,6 +151,6 @@ export const onCallView: View = {
   about: 'Who is on call, until when, and who is next',
   tab: 2,
   aliases: ['chains'],
-  keys: [keys, filterKeys],
+  keys: [keys, filterKeys, setUpKeys],
   component: OnCall,
 };
