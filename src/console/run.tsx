@@ -71,6 +71,7 @@ export async function runConsole(options: ConsoleOptions): Promise<void> {
   });
 
   let open = true;
+  let listening = false;
   let quit = (): void => {};
   let fail = (_error: unknown): void => {};
   const ended = new Promise<void>((resolve, reject) => {
@@ -81,8 +82,11 @@ export async function runConsole(options: ConsoleOptions): Promise<void> {
     };
   });
   const terminal: Terminal = new Terminal(tty, lookOf(), {
-    // Never queued, so that it works whatever the console is waiting for.
-    input: (input) => (input.kind === 'key' && input.key === 'ctrl+c' ? quit() : queue.push(input)),
+    input(input) {
+      // Never queued, so that it works whatever the console is waiting for.
+      if (input.kind === 'key' && input.key === 'ctrl+c') quit();
+      else if (listening) queue.push(input);
+    },
     resize: () => render(false),
     hangup: quit,
   });
@@ -117,6 +121,12 @@ export async function runConsole(options: ConsoleOptions): Promise<void> {
     shell.session.start();
     terminal.setMouse(preferences.values.mouse);
     terminal.enter();
+    // What was typed before anything was on screen is read in the next turn, and must not act on rows nobody has seen.
+    setImmediate(() =>
+      setImmediate(() => {
+        listening = true;
+      }),
+    );
     stage.failure().catch(fail);
     if (problems.length > 0) shell.say(problems.join('. '), 'warning');
     await ended;

@@ -64,6 +64,8 @@ export async function createApp({ engine, auth, streams, metrics, isStopping }: 
     const { statusCode = 500, message } = error as { statusCode?: number; message: string };
     if (statusCode === 413) return tooLarge(routeOptions.bodyLimit);
     if (statusCode < 500) return new Refusal('invalid', message);
+    // A request whose client has left is not waited for, so the store may have closed under it.
+    if (isStopping()) return new Refusal('unavailable', 'The daemon is stopping; try again shortly.');
     log.error({ err: error, route: routeOptions.url }, 'request failed');
     return new Refusal('failed', "tocsin could not handle this request; the daemon's log has the cause.");
   }
