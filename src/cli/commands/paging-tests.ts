@@ -1,19 +1,18 @@
 import { dirname, isAbsolute, join } from 'node:path';
 import { Refusal } from '../../contract/errors.ts';
-import { pagingTests, type TestResult } from '../../contract/insight-tests.ts';
+import type { TestResult } from '../../contract/insight-tests.ts';
 import { resultText } from '../../contract/insight-text.ts';
-import { parseWithProblems } from '../../contract/problems.ts';
 import { engineParts } from '../../daemon/parts.ts';
 import { runPagingTest, type SetUp } from '../../engine/insight/replay/paging-test.ts';
 import { readCalendar } from '../../engine/schedules/ical/read.ts';
 import { defineCommand } from '../command.ts';
+import { testsIn } from '../file-kinds/paging-tests.ts';
 import { readText } from '../files.ts';
 import { YamlFile } from '../yaml-file.ts';
 
 async function runFile(path: string): Promise<TestResult[]> {
   const file = await YamlFile.read(path);
-  const { value: suite, problems } = parseWithProblems(pagingTests, file.fields());
-  if (problems) return file.locating(() => Promise.reject(new Refusal('invalid', '', problems)));
+  const suite = await file.locating(() => testsIn(file));
   const beside = (name: string): string => (isAbsolute(name) ? name : join(dirname(path), name));
   const configs: YamlFile[] = [];
   for (const name of [suite.config].flat()) configs.push((await YamlFile.read(beside(name))).expand(process.env));

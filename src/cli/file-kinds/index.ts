@@ -3,6 +3,7 @@ import { actionsKind } from './actions.ts';
 import { canvasKind } from './canvas.ts';
 import { configFile } from './config.ts';
 import type { FileKind } from './kind.ts';
+import { testsKind } from './paging-tests.ts';
 import { secretKind } from './secret.ts';
 
 // biome-ignore format: one kind a line
@@ -11,6 +12,7 @@ export const fileKinds: readonly FileKind[] = [
   canvasKind,
   secretKind,
   actionsKind,
+  testsKind,
 ];
 
 /** What no other kind recognises is config, whose errors then say what is unknown in it. */
