@@ -53,10 +53,10 @@ test('every command and flag that the manual names exists', () => {
   expect(wrong).toEqual([]);
 });
 
-/** Blocks that begin with another program's file name are left out. A block may name what another page defines. */
+/** Blocks that begin with a file name are of another kind, and left out. A block may name what another page defines. */
 const isExcused = ({ message }) => /^there is no \w+ "/.test(message);
 
-test.each(found(/^```yaml\n(?!# \w+\.yml)(.*?)^```/gms).map(([page, text]) => [page, text.split('\n')[0], text]))(
+test.each(found(/^```yaml\n(?!# [\w.]+\.ya?ml)(.*?)^```/gms).map(([page, text]) => [page, text.split('\n')[0], text]))(
   'the YAML in %s that begins "%s" is valid',
   async (page, _, text) => {
     const file = new YamlFile(page, text);

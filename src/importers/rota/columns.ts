@@ -16,8 +16,10 @@ export interface Layout {
 }
 
 const ROLE = /^(role|schedule|rotation|level|tier|layer)$/i;
-const ASIDE =
-  /^(#|no\.?|id|day|weekday|day of (the )?week|week|wk|kw|month|year|hours|status)$|\b(notes?|comments?|remarks?|phone|mobile|tel|reason|description|holidays?|leave|vacation|notiz(en)?|bemerkung(en)?|wochentag|week (no|number))\b/i;
+const COUNTING = /^(#|no\.?|id|day|weekday|day of (the )?week|week|wk|kw|month|year|hours|status)$/;
+const REMARKS = /\b(notes?|comments?|remarks?|reason|description|notiz(en)?|bemerkung(en)?)\b/;
+const DETAILS = /\b(phone|mobile|tel|holidays?|leave|vacation|wochentag|week (no|number))\b/;
+const ASIDE = new RegExp([COUNTING, REMARKS, DETAILS].map(({ source }) => source).join('|'), 'i');
 const START = /start|from|begin|^date$|^von$/i;
 const END = /\b(end|ends|to|until|till|finish|bis)\b|^end/i;
 const SAMPLE = 200;

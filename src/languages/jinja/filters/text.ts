@@ -29,8 +29,10 @@ const TITLE_WORD = new RegExp(`[^-${SPACE}({[<]+`, 'gu');
 
 /** Where Python's textwrap may break: at white space, and after a hyphen between letters. */
 const BLANKS = /([\t-\r ]+)/;
-const HYPHENS =
-  /(?<=[\p{L}_]{2}-|[\p{L}_]-[\p{L}_]-)(?=[\p{L}_]-?[\p{L}_])|(?<=[\p{L}\p{N}_!"'&.,?])(?=-{2,9}[\p{L}\p{N}_])|(?<=[\p{L}\p{N}_!"'&.,?]-{2,9})(?=[\p{L}\p{N}_])/u;
+const AFTER_HYPHEN = /(?<=[\p{L}_]{2}-|[\p{L}_]-[\p{L}_]-)(?=[\p{L}_]-?[\p{L}_])/u;
+const BEFORE_DASH = /(?<=[\p{L}\p{N}_!"'&.,?])(?=-{2,9}[\p{L}\p{N}_])/u;
+const AFTER_DASH = /(?<=[\p{L}\p{N}_!"'&.,?]-{2,9})(?=[\p{L}\p{N}_])/u;
+const HYPHENS = new RegExp([AFTER_HYPHEN, BEFORE_DASH, AFTER_DASH].map(({ source }) => source).join('|'), 'u');
 
 function wrap(paragraph: string, width: number, breakWords: boolean, breakHyphens: boolean): string[] {
   if (width < 1) fail('the width must be at least 1');
