@@ -115,6 +115,7 @@ export const actionOperations = {
     reads: true,
     input: z.strictObject({
       slug: slug.optional(),
+      state: runState.optional(),
       ...about,
       limit: z.int().min(1).max(1000).default(100),
     }),
@@ -141,7 +142,7 @@ export const actionOperations = {
   }),
 };
 
-const ofRun = { run: z.number(), slug: z.string(), name: z.string() };
+const ofRun = { run: z.number(), slug: z.string(), name: z.string(), incident: z.number().nullable() };
 const titled = ({ name, run }: { name: string; run: number }): string => `${name} (run ${run})`;
 
 /** Each has the subject `action:RUN`, and is on the timeline of the group that it is about. */

@@ -35,6 +35,7 @@ export const incident = z.object({
   environments: names,
   functionalities: names,
   teams: names.describe('Those of its groups, the owners of what it impacts, and those paged'),
+  owners: names.describe('The teams that own its alert groups; if one is restricted, so is the incident'),
   declared_by: z.string(),
   started_at: time.describe('When its first alert group opened, or else when it was declared'),
   declared_at: time,

@@ -2,9 +2,11 @@ import type { ComponentType } from 'react';
 import { movementKeys, pageKeys, shellKeys } from '../shell/common-keys.ts';
 import type { KeySet } from '../shell/keys.ts';
 import type { View } from '../shell/view.ts';
+import { ActionsItem, actionsView } from './actions/actions.tsx';
 import { alertsView } from './alerts/alerts.tsx';
 import { deliveriesView } from './deliveries.tsx';
 import { fleetView } from './fleet/fleet.tsx';
+import { IncidentsItem, incidentsView } from './incidents/incidents.tsx';
 import { DoctorItem, doctorView } from './insight/doctor.tsx';
 import { HandoffItem, handoffView } from './insight/handoff.tsx';
 import { insightsView } from './insight/insights.tsx';
@@ -26,11 +28,13 @@ export const views: readonly View[] = [
   schedulesView,
   fleetView,
   pulsesView,
+  incidentsView,
   runsView,
   integrationsView,
   deliveriesView,
   peopleView,
   silencesView,
+  actionsView,
   doctorView,
   handoffView,
   insightsView,
@@ -41,6 +45,8 @@ export const views: readonly View[] = [
 /** Components that draw nothing themselves and call `useHeaderItem`. They run under every view. */
 // biome-ignore format: one item a line
 export const headerItems: readonly ComponentType[] = [
+  IncidentsItem,
+  ActionsItem,
   OnCallItem,
   ApprovalsItem,
   DoctorItem,

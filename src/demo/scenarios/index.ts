@@ -1,5 +1,6 @@
 import type { Scenario } from '../scenario.ts';
 import { fleet } from './fleet.ts';
+import { incidents } from './incidents.ts';
 import { outages } from './outages.ts';
 import { pulses } from './pulses.ts';
 import { team } from './team.ts';
@@ -10,4 +11,5 @@ export const scenarios: readonly Scenario[] = [
   outages,
   fleet,
   pulses,
+  incidents,
 ];

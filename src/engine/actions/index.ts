@@ -41,9 +41,10 @@ export const actions: Feature = {
       );
     },
 
-    async 'actions.runs'({ slug, group, incident, limit }, { engine }) {
+    async 'actions.runs'({ slug, state, group, incident, limit }, { engine }) {
       let query = (await engine.view()).db.selectFrom('action_runs').selectAll();
       if (slug) query = query.where('slug', '=', slug);
+      if (state) query = query.where('state', '=', state);
       if (group) query = query.where('group_number', '=', group);
       if (incident) query = query.where('incident', '=', incident);
       return (await query.orderBy('number', 'desc').limit(limit).execute()).map(runOf);

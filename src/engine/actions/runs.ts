@@ -84,7 +84,7 @@ export function saveOutput(change: Change, run: number, chunks: readonly OutputC
   return change.put('action_output', rows, ['run', 'position']);
 }
 
-type Named = { run: number; slug: string; name: string };
+type Named = { run: number; slug: string; name: string; incident: number | null };
 
 /** Puts an event of the run on the timeline of its group or its incident. */
 export async function announce<Data extends Named>(
@@ -94,7 +94,7 @@ export async function announce<Data extends Named>(
   details: Omit<Data, keyof Named>,
   actor = change.actor,
 ): Promise<void> {
-  const data = { run: row.number, slug: row.slug, name: row.name, ...details } as Data;
+  const data = { run: row.number, slug: row.slug, name: row.name, incident: row.incident, ...details } as Data;
   change.emit(type, data, { group: row.group_number ?? undefined, subject: `action:${row.number}`, actor });
   const incident = row.incident !== null && (await findIncident(change, row.incident));
   if (!incident) return;

@@ -5,6 +5,7 @@ import type { Incident } from '../../contract/incidents.ts';
 import { incidentName } from '../../contract/incidents-words.ts';
 import { roleAllows } from '../../contract/words.ts';
 import { GroupSet } from '../alerts/group-set.ts';
+import { tellPerson } from '../escalation/notices.ts';
 import { digest } from '../ids.ts';
 import { needIncident, openLinks } from '../incidents/records.ts';
 import type { Caller, Change, Deadline, View } from '../kernel.ts';
@@ -15,6 +16,7 @@ import { perform } from './perform.ts';
 import { announce, endRun, findRun, jobKey, needRun, type RunData, type RunRow, runOf, saveRun } from './runs.ts';
 
 export const MOST_WAITING = 1000;
+const MOST_ASKED = 50;
 /** A fix approved the next morning would be applied to another problem. */
 const APPROVAL_WAIT = HOUR;
 
@@ -117,7 +119,24 @@ export async function startAction(change: Change, request: ActionRequest): Promi
   const email = config.get('users', actor)?.email ?? '';
   const triggered_by = { id: config.resource('users', actor)?.id ?? actor, name: actor, email };
   const data = { fields: { ...entity, entity_id: entity?.id, triggered_by }, signal: change.counters.signal };
-  return runOf(await beginRun(change, action, { group: group?.number, incident: number, parameters }, data));
+  const row = await beginRun(change, action, { group: group?.number, incident: number, parameters }, data);
+  if (outline.needs_approval) askApprovers(change, outline, row.number);
+  return runOf(row);
+}
+
+/** Only for runs that someone asked for: a storm of automatic ones would flood people. */
+function askApprovers(change: Change, { name, teams }: ActionOutline, run: number): void {
+  const members = teams.flatMap((team) => change.config.get('teams', team)?.members ?? []);
+  const able = change.config
+    .list('users')
+    .filter((user) => user.name !== change.actor && roleAllows(user.role, 'editor'))
+    .filter((user) => teams.length === 0 || members.includes(user.name));
+  for (const user of able.slice(0, MOST_ASKED)) {
+    tellPerson(change, user.name, {
+      title: `${change.actor} asks for approval to run ${name}`,
+      text: `Answer in the console's :actions view, or with \`tocsin actions approve ${run}\`.`,
+    });
+  }
 }
 
 export async function approveRun(change: Change, number: number): Promise<ActionRun> {

@@ -34,6 +34,7 @@ export async function declareIncident(change: Change, given: Declaration, source
     environments: [],
     functionalities: [],
     teams: [],
+    owners: [],
     declared_by: change.actor,
     started_at: now,
     declared_at: now,

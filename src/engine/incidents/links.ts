@@ -41,7 +41,7 @@ export async function link(editing: Editing, numbers: readonly number[]): Promis
     throw new Refusal('conflict', `#${taken.group_number} is already part of ${incidentName(taken.incident)}; ${fix}.`);
   }
   const rows: LinkRow[] = [];
-  for (const { number, title, created_at, labels, team } of await change.unit(GroupSet).need(fresh)) {
+  for (const { number, title, created_at, labels, team, integration } of await change.unit(GroupSet).need(fresh)) {
     rows.push({ incident: incident.number, group_number: number, role: 'linked', title, opened_at: created_at });
     const entries = entriesNamedBy(change.config, JSON.parse(labels));
     for (const list of CATALOG_KINDS) {
@@ -49,6 +49,7 @@ export async function link(editing: Editing, numbers: readonly number[]): Promis
       incident[list] = including(incident[list], ...named);
     }
     incident.teams = including(incident.teams, team, ...entries.map((entry) => entry.team));
+    incident.owners = including(incident.owners, team, change.config.get('integrations', integration)?.team);
     incident.started_at = iso(Math.min(Date.parse(incident.started_at), created_at));
     change.emit(groupLinked, { incident: incident.number, linked: true }, { group: number });
   }

@@ -44,6 +44,9 @@ export async function summon(editing: Editing, targets: readonly Target[], note?
       severity: PAGE_SEVERITY[incident.severity],
       important: target.important ?? incident.severity === 'P1',
     });
+    // The page quotes the incident, so it is as restricted as the incident is.
+    const team = incident.owners.find((owner) => change.config.get('teams', owner)?.restricted);
+    if (team) change.unit(GroupSet).save(Object.assign(change.unit(GroupSet).loaded(page), { team }));
     const row: LinkRow = { incident: incident.number, group_number: page, role: 'page', title, opened_at: change.now };
     await change.put('incident_groups', [row]);
     incident.responders = [...incident.responders.filter((each) => each !== known), { name, joined: false, page }];

@@ -1,6 +1,7 @@
 // Holds every operation to its caller's sight. It goes by the operator's words, which mean the same in every input and
 // output, so a new operation is covered as soon as it calls an integration `integration` and a group `number` or `group`.
 import { Refusal } from '../../contract/errors.ts';
+import { incidentName } from '../../contract/incidents-words.ts';
 import type { User } from '../../contract/people.ts';
 import { noSuchGroup } from '../alerts/group-set.ts';
 import { singular } from '../config/config.ts';
@@ -14,6 +15,9 @@ const NAMING = ['integration', 'schedule', 'chain', 'webhook', 'action', 'workfl
 
 const fieldsOf = (value: unknown): Fields => (typeof value === 'object' && value !== null ? (value as Fields) : {});
 const numbersIn = (...values: unknown[]): number[] => values.flat().filter((value) => typeof value === 'number');
+
+const incidentIn = (family: string, fields: Fields): unknown =>
+  family === 'incidents' ? fields.number : fields.incident;
 
 /** The resources that an input or output names, as kind and name. */
 function named(family: string, fields: Fields): [string, unknown][] {
@@ -31,6 +35,8 @@ async function checkInput(view: View, sight: Sight, family: string, input: Field
   const own = family === 'groups' ? numbersIn(input.number, input.numbers, input.to) : [];
   const [group] = await sight.hiddenGroups(view, [...own, ...numbersIn(input.group, input.groups)]);
   if (group !== undefined) throw noSuchGroup(group);
+  const [incident] = await sight.hiddenIncidents(view, numbersIn(incidentIn(family, input)));
+  if (incident !== undefined) throw new Refusal('not_found', `There is no ${incidentName(incident)}.`);
   // As a filter of groups a name gives nothing away, and it may find one that the caller was paged for.
   for (const [kind, name] of family === 'groups' ? [] : named(family, input)) {
     if (sight.hides(kind, name)) throw new Refusal('not_found', `There is no ${singular(kind)} "${name}".`);
@@ -48,11 +54,16 @@ async function sift(view: View, sight: Sight, family: string, output: unknown): 
       ([kind, name]) => (kind !== 'chains' || family === 'chains') && sight.hides(kind, name),
     );
   if (!Array.isArray(output)) {
-    if (hidden(output)) throw new Refusal('not_found', `There is no such ${singular(family)}.`);
+    const hiddenRun = family === 'actions' && ((await sift(view, sight, family, [output])) as unknown[]).length === 0;
+    if (hidden(output) || hiddenRun) throw new Refusal('not_found', `There is no such ${singular(family)}.`);
     return output;
   }
   const groups = await sight.hiddenGroups(view, numbersIn(output.map((item) => fieldsOf(item).group)));
-  return output.filter((item) => !hidden(item) && !groups.has(fieldsOf(item).group as number));
+  const incidentOf = (item: unknown): number => incidentIn(family, fieldsOf(item)) as number;
+  const incidents = await sight.hiddenIncidents(view, numbersIn(output.map(incidentOf)));
+  return output.filter(
+    (item) => !hidden(item) && !groups.has(fieldsOf(item).group as number) && !incidents.has(incidentOf(item)),
+  );
 }
 
 /** Whoever knows where pages go, such as an ntfy topic, can read them there and follow their signed links. */

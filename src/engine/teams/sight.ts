@@ -3,6 +3,7 @@
 import { type RawBuilder, sql } from 'kysely';
 import { Refusal } from '../../contract/errors.ts';
 import type { GroupCounts } from '../../contract/groups.ts';
+import type { Incident } from '../../contract/incidents.ts';
 import { urgency } from '../../contract/words.ts';
 import { groupCounts } from '../alerts/present.ts';
 import type { Config } from '../config/config.ts';
@@ -72,6 +73,23 @@ export class Sight {
     if (this.whole || numbers.length === 0) return new Set();
     const among = db.selectFrom('groups').select('number').where('number', 'in', numbers);
     return new Set((await among.where(sql<boolean>`not ${this.groups}`).execute()).map(({ number }) => number));
+  }
+
+  /** An incident quotes its groups. Whoever is asked to work on it sees it. */
+  hidesIncident({ owners, responders, declared_by }: Incident): boolean {
+    const { name } = this.caller;
+    const asked = declared_by === name || responders.some((each) => each.name === name);
+    return !asked && owners.some((team) => this.hidesTeam(team));
+  }
+
+  async hiddenIncidents({ db }: View, numbers: readonly number[]): Promise<Set<number>> {
+    if (this.whole || numbers.length === 0) return new Set();
+    const rows = await db
+      .selectFrom('incidents')
+      .select(['number', 'document'])
+      .where('number', 'in', numbers)
+      .execute();
+    return new Set(rows.flatMap(({ number, document }) => (this.hidesIncident(JSON.parse(document)) ? number : [])));
   }
 
   async counts(view: View): Promise<GroupCounts> {

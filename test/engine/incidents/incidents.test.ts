@@ -1,5 +1,8 @@
 import { expect, test } from 'vitest';
+import { eventsInSight } from '../../../src/engine/teams/events.ts';
+import { sightOf } from '../../../src/engine/teams/sight.ts';
 import { runCommand } from '../../../src/outbound/slack/commands.ts';
+import { eventsAfter } from '../../../src/store/event-log.ts';
 import { startPaging } from '../../support/paging.ts';
 
 const more = {
@@ -123,4 +126,20 @@ test("Slack's /incident declares, notes and resolves", async () => {
   expect(await slash('resolve INC-1 rolled back')).toContain('INC-1 P1 resolved');
   expect(await slash('list')).toBe('No open incidents.');
   expect(await story(t)).toContain('note by ada: rolled back');
+});
+
+test("an incident about a restricted team's alerts is seen by that team, and by those it pages", async () => {
+  const teams = [{ name: 'db', members: ['ben'], restricted: true }];
+  const t = await startPaging({ chain: undefined, team: 'db' }, { ...more, teams });
+  await t.fire('breach');
+  await t.call('incidents.declare', { groups: [1], lead: 'cho' }, 'ben');
+  await t.expectPages('cho console #2');
+  const seenBy = async (user) => (await t.call('incidents.list', {}, user)).length;
+  expect([await seenBy('ada'), await seenBy('ben'), await seenBy('cho')]).toEqual([0, 1, 1]);
+  await expect(t.call('incidents.show', { number: 1 }, 'ada')).rejects.toThrow('There is no INC-1');
+  await expect(t.call('groups.show', { number: 2 }, 'ada')).rejects.toMatchObject({ code: 'not_found' });
+  const view = await t.engine.view();
+  const events = await eventsAfter(view.db, 0, 1000);
+  const streamed = await eventsInSight(view, sightOf(view.config, { name: 'ada', role: 'receiver' }), events);
+  expect([events, streamed].map((all) => JSON.stringify(all).includes('breach'))).toEqual([true, false]);
 });

@@ -1,3 +1,5 @@
+import { runAction } from '../actions/launch.tsx';
+import { declareFromGroups } from '../incidents/declare.ts';
 import { why } from '../insight/why.tsx';
 import { silenceLikeThis } from '../silences/like-this.ts';
 import type { GroupAction } from './group-action.ts';
@@ -13,6 +15,8 @@ export const groupActions: readonly GroupAction[] = [
   silenceLikeThis,
   undo,
   note,
+  runAction,
+  declareFromGroups,
   escalate,
   addResponder,
   attach,

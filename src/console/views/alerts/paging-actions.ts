@@ -52,7 +52,7 @@ async function recipients({ client }: Shell): Promise<Choice<Recipient>[]> {
   ];
 }
 
-async function chooseRecipient(shell: Shell, title: string): Promise<Recipient | undefined> {
+export async function chooseRecipient(shell: Shell, title: string): Promise<Recipient | undefined> {
   return choose(shell, { title, search: true, choices: await shell.wait(recipients(shell)) });
 }
 
