@@ -62,6 +62,6 @@ test('x asks for parameters and shows output as it comes; standalone actions are
   await screen.press('y');
   await screen.sees('completed: HTTP 200');
   await screen.press('esc', ':', ...'actions', 'enter');
-  await screen.sees('STATE            ACTION');
+  await screen.sees('ERROR');
   expect(screen.selected()).toContain('Flush cache');
 });
