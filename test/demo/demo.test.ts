@@ -64,6 +64,7 @@ test('every view has life, and fits the smallest screen and the largest', async 
 
 test('every glyph that the views draw has a stand-in in ASCII', async () => {
   const screen = await openConsole(demo.client, { width: 150, height: 40, settings: { ascii: true } });
+  await screen.sees('INC-2');
   for (const [keys, sight] of [
     ['2', 'override'],
     ['3', '*fay=='],
