@@ -16,6 +16,8 @@ export interface Serving {
   streams: Streams;
   metrics: Metrics;
   isStopping(): boolean;
+  /** Handlers at work. One goes on when its client leaves, so closed connections do not mean that the store is free. */
+  working: Set<Promise<unknown>>;
 }
 
 const NO_BYTES = Buffer.alloc(0);
@@ -47,7 +49,14 @@ function requestOf(request: FastifyRequest, contentType: string | undefined, lim
 }
 
 /** Every HTTP face on one router. It listens nowhere: the daemon's servers hand it their requests. */
-export async function createApp({ engine, auth, streams, metrics, isStopping }: Serving): Promise<FastifyInstance> {
+export async function createApp({
+  engine,
+  auth,
+  streams,
+  metrics,
+  isStopping,
+  working,
+}: Serving): Promise<FastifyInstance> {
   const app = Fastify({ bodyLimit: BODY_LIMIT, routerOptions: { ignoreTrailingSlash: true, maxParamLength: 2048 } });
   const { log } = engine.parts;
 
@@ -64,7 +73,7 @@ export async function createApp({ engine, auth, streams, metrics, isStopping }: 
     const { statusCode = 500, message } = error as { statusCode?: number; message: string };
     if (statusCode === 413) return tooLarge(routeOptions.bodyLimit);
     if (statusCode < 500) return new Refusal('invalid', message);
-    // A request whose client has left is not waited for, so the store may have closed under it.
+    // The store may have closed under a request that outlasted the daemon's patience.
     if (isStopping()) return new Refusal('unavailable', 'The daemon is stopping; try again shortly.');
     log.error({ err: error, route: routeOptions.url }, 'request failed');
     return new Refusal('failed', "tocsin could not handle this request; the daemon's log has the cause.");
@@ -107,7 +116,13 @@ export async function createApp({ engine, auth, streams, metrics, isStopping }: 
       errorHandler: (error, _, reply) => refuse(error, reply, endpoint.refuse),
       async handler(request, reply) {
         const caller = (needed = access === 'own' ? 'viewer' : access) => auth.caller(request.raw, needed);
-        send(reply, await endpoint.handle(requestOf(request, request.claimedType, bodyLimit), { engine, caller }));
+        const work = endpoint.handle(requestOf(request, request.claimedType, bodyLimit), { engine, caller });
+        working.add(work);
+        try {
+          send(reply, await work);
+        } finally {
+          working.delete(work);
+        }
         return reply;
       },
     });

@@ -1,4 +1,5 @@
 import type { RequestListener } from 'node:http';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { editConfig } from '../engine/config/apply.ts';
 import { RunningEngine } from '../engine/engine.ts';
 import { type Engine, type Parts, TOCSIN } from '../engine/kernel.ts';
@@ -36,6 +37,7 @@ export interface Daemon {
 }
 
 const PATIENCE_MS = 8000;
+const LAST_WORK_MS = 2000;
 
 function welcomeOwner(engine: Engine, name: string): Promise<void> {
   return engine.change(TOCSIN, async (change) => {
@@ -70,13 +72,15 @@ export async function startDaemon(options: DaemonOptions): Promise<Daemon> {
     });
     const auth = new Auth(engine, options.owner);
     const streams = new Streams(engine, auth);
+    const working = new Set<Promise<unknown>>();
     undo.push(
       (patience) => engine.stop(patience),
+      () => Promise.race([Promise.allSettled(working), sleep(LAST_WORK_MS, undefined, { ref: false })]),
       (patience) => Promise.all([streams.close(), ...servers.map((each) => drain(each, patience))]),
     );
 
     const metrics = createMetrics(engine, streams);
-    const app = await createApp({ engine, auth, streams, metrics, isStopping: () => stopping !== undefined });
+    const app = await createApp({ engine, auth, streams, metrics, working, isStopping: () => stopping !== undefined });
     await welcomeOwner(engine, options.owner);
     await engine.start();
     route = app.routing;

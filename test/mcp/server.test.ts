@@ -9,7 +9,9 @@ async function connect(user, ...flags) {
   await t.fire('disk');
   const client = new Client({ name: 'test', version: '1' });
   const env = environmentFor(t.home, { TOCSIN_USER: user });
-  await client.connect(new StdioClientTransport({ command: process.execPath, args: [executable, 'mcp', ...flags], env }));
+  await client.connect(
+    new StdioClientTransport({ command: process.execPath, args: [executable, 'mcp', ...flags], env }),
+  );
   onTestFinished(() => client.close());
   const acknowledge = () => client.callTool({ name: 'acknowledge_alert_groups', arguments: { numbers: [1] } });
   return { t, client, acknowledge, tools: (await client.listTools()).tools };
@@ -23,7 +25,9 @@ test("the SDK's own client lists the tools, whose schemas suit strict clients, a
   const arrays = nodes.filter(({ type }) => type === 'array');
   expect(arrays.length).toBeGreaterThan(0);
   expect(arrays.filter(({ items }) => !items)).toEqual([]);
-  expect(nodes.flatMap(({ properties = {} }) => Object.keys(properties)).filter((name) => !/^[\w.-]{1,64}$/.test(name))).toEqual([]);
+  expect(
+    nodes.flatMap(({ properties = {} }) => Object.keys(properties)).filter((name) => !/^[\w.-]{1,64}$/.test(name)),
+  ).toEqual([]);
 
   const { content } = await client.callTool({ name: 'list_alert_groups' });
   expect(JSON.parse(content[0].text).groups).toMatchObject([{ number: 1, title: 'disk' }]);

@@ -1,6 +1,7 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { onTestFinished } from 'vitest';
 import { runConsole } from '../../src/console/run.tsx';
 import { emulatedTty } from './terminal-tty.ts';
@@ -21,5 +22,7 @@ export async function openConsole(client, { width, height, env, settings, ...opt
     if (!options.folder) rmSync(folder, { recursive: true, force: true });
   });
   await Promise.race([ended, screen.sees(/\S/)]);
+  // The console takes what it reads in its first turns for keys typed before it opened.
+  for (let turn = 0; turn < 2; turn++) await nextTurn();
   return { ...screen, ended, folder, tty };
 }

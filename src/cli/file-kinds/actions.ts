@@ -4,6 +4,16 @@ import type { FileKind } from './kind.ts';
 
 const SIGNS = { create: '+', update: '~', delete: '-' };
 
+const TEMPLATE = `callable:
+  restart_service:
+    name: Restart a service
+    parameter_definitions:
+      - { name: service, type: string, required: true }
+    http:
+      url: http://127.0.0.1:8080/services/{{ parameters.service }}/restart
+      method: POST
+`;
+
 /** `${VAR}` is not expanded: the connector leaves it alone, and a file means here what it meant there. */
 export const actionsKind: FileKind = {
   name: 'actions',
@@ -20,6 +30,8 @@ export const actionsKind: FileKind = {
       ...absent.map(({ outline, script }) => ({ path: pathOf(outline, 'script'), message: `${script} ${message}` })),
     ];
   },
+
+  template: async () => TEMPLATE,
 
   async apply(file, { flags, client, show }) {
     const input = { file: file.fields(), dry_run: flags.dryRun, prune: flags.prune };

@@ -56,7 +56,7 @@ test('a viewer is told why they cannot page, and a filter narrows the rows', asy
 test('with no schedule, the view gives config that makes one', async () => {
   const t = await startTocsin({ users: [{ name: 'ada' }, { name: 'ben' }] });
   const screen = await viewing(t, 'oncall');
-  await screen.sees('No schedules yet.');
+  await screen.sees(/No schedules yet.*rotate: \["owner"\]/s);
   const { parse } = await import('yaml');
   await t.apply(parse(screen.text().match(/ schedules:.*start: \S+/s)[0]));
   await screen.selects(/primary +schedule +\S+ \(you\)/);
