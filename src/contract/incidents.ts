@@ -17,7 +17,6 @@ const responder = z.object({
   joined: z.boolean().describe('False while their page is unanswered'),
   page: z.number().nullable().describe('The alert group that pages them'),
 });
-export type Responder = z.infer<typeof responder>;
 
 const names = z.array(z.string());
 
