@@ -75,6 +75,8 @@ test('marks gather groups for one action, and attach makes one follow another', 
   await screen.press('a');
   await reaches('firing', 'acknowledged', 'acknowledged', 'acknowledged');
   await screen.lacks('marked');
+  // Rows move only when the daemon's own word arrives.
+  await screen.sees(/NEXT\n.* one /);
   await screen.press('g', '@thre\r');
   await screen.selects(/one .* follows #3/);
   await reaches('acknowledged', 'acknowledged', 'acknowledged', 'acknowledged');

@@ -8,7 +8,9 @@ export const paging = {
   integrations: [{ ...scripts, chain: 'ops' }],
 };
 
-export const consoleOf = (t, user, options) => openConsole(new Client({ home: t.home, user }), options);
+/** Wide enough for the header to name its user. */
+export const consoleOf = (t, user, options) =>
+  openConsole(new Client({ home: t.home, user }), { width: 120, ...options });
 
 /** A daemon that pages nobody, with these alerts open, and a console on it. The last alert is the top row. */
 export async function watching(titles, options) {
