@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { MINUTE, SECOND } from '../contract/duration.ts';
 import { Refusal } from '../contract/errors.ts';
 import {
+  handOver,
   LEASE_MS,
   type LeasedJob,
   leaseJobs,
@@ -69,10 +70,11 @@ export class JobRunner {
     for (const { job, abort } of this.running.values()) if (this.stands(job)) abort.abort();
     const all = Promise.all([...this.running.values()].map(({ done }) => done));
     await Promise.race([all, sleep(patience, undefined, { ref: false })]);
-    // Their leases stay in the store, which is how the next daemon knows that they were cut off.
     const cutOff = [...this.running.values()];
     this.running.clear();
     for (const { abort } of cutOff) abort.abort(new Error('the daemon is stopping'));
+    const jobs = cutOff.map(({ job }) => job);
+    if (jobs.length > 0) await this.engine.store.commit((tx) => handOver(tx, jobs));
   }
 
   /** Resolves when nothing is due and no errand is in flight, leaving out pools that are known to hang. */

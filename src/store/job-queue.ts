@@ -85,6 +85,17 @@ export async function retryJob(tx: Transaction, id: number, at: number, attempts
   tx.jobs.soonest = Math.min(tx.jobs.soonest, due);
 }
 
+/** Lets any daemon take these at once. The lease stays on the row, which is how it knows that they were cut off. */
+export async function handOver(tx: Transaction, jobs: readonly JobRow[]): Promise<void> {
+  const held = await stillHeld(tx.db, jobs);
+  await tx.db
+    .updateTable('jobs')
+    .set({ ready_at: tx.now })
+    .where('id', 'in', [...held])
+    .execute();
+  tx.jobs.soonest = tx.now;
+}
+
 /** For the only daemon of a store, at start: whoever held these is gone. */
 export async function endLeases(tx: Transaction): Promise<void> {
   await tx.db.updateTable('jobs').set({ ready_at: tx.now }).where('lease', 'is not', null).execute();

@@ -60,6 +60,9 @@ test('one of each fault gets its finding, and a fix', async () => {
   await t.post('/integrations/v1/webhook/web/', { message: 'down' });
   t.engine.parts.diskRoom = async () => ({ free: GIB / 10, size: 100 * GIB });
 
+  // PostgreSQL's disk may be on another machine.
+  const seesDisk = t.engine.store.dialect === 'sqlite';
+
   const caller = { clock: '2026-01-07T20:05:00Z', terminal: { ...terminal, tmux: { 'bell-action': 'none' } } };
   const { findings, checks } = await t.call('doctor.check', caller);
   expect(findings.map(({ level, check, subject }) => `${level} ${check} ${subject}`)).toEqual([
@@ -70,12 +73,12 @@ test('one of each fault gets its finding, and a fix', async () => {
     'serious unrouted bare',
     'serious routes web',
     'serious destinations hook',
-    'serious disk store',
+    ...(seesDisk ? ['serious disk store'] : []),
     'warning integrations scripts',
     'warning clocks here',
     'warning terminal tmux',
   ]);
-  expect(findings).toHaveLength(checks.length);
+  expect(findings).toHaveLength(checks.length - (seesDisk ? 0 : 1));
   expect(findings.filter(({ fix }) => fix.length < 10)).toEqual([]);
 });
 
