@@ -1,7 +1,7 @@
 // Bodies as grafana/amixr-api-go-client writes them: "" for no team, null for what is unset, and always PUT.
 import { expect, test } from 'vitest';
 import { startOnCall } from '../../support/oncall-api.ts';
-import { standIn } from '../../support/tocsin.ts';
+import { scripts, standIn } from '../../support/tocsin.ts';
 
 /** What Terraform would hold of a body. To it, an empty string and null are the same. */
 function held({ manual_order, source, password, authorization_header, ...fields }) {
@@ -97,6 +97,8 @@ test('every type of escalation policy, each turned into the next', async () => {
     { type: 'notify_if_time_from_to', notify_if_time_from: '09:00:00Z', notify_if_time_to: '09:00:00Z' },
     { type: 'notify_if_num_alerts_in_window', num_alerts_in_window: 3, num_minutes_in_window: 90 },
     { type: 'notify_whole_channel' },
+    { type: 'declare_incident', severity: 'major' },
+    { type: 'declare_incident', severity: 'set_from_label' },
     { type: 'repeat_escalation' },
     { type: 'resolve' },
   ].map((policy) => ({ ...policy, position: 0, manual_order: true }));
@@ -190,6 +192,21 @@ test('steps made at once and in any order end where Terraform put them, and page
   await t.expectPages('ada console #1');
   await t.advance('5m');
   await t.expectPages('ben console #1');
+});
+
+test.each([
+  ['critical', 'P1'],
+  ['Minor', 'P3'],
+  ['set_from_label', 'P2'],
+  [null, 'P2'],
+])('a declare_incident policy with severity %s declares a %s for a critical alert', async (severity, declared) => {
+  const { t, api, ids } = await startOnCall({
+    chains: [{ name: 'main', steps: [] }],
+    integrations: [{ ...scripts, chain: 'main' }],
+  });
+  await api.create('escalation_policies/', { escalation_chain_id: ids.main, type: 'declare_incident', severity });
+  await t.fire('disk', { severity: 'critical' });
+  expect(await t.call('incidents.list')).toMatchObject([{ title: 'disk', severity: declared, groups: [1] }]);
 });
 
 test('a shift in two schedules changes in both, and outlives them', async () => {
