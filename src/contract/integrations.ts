@@ -21,6 +21,18 @@ export type Route = z.infer<typeof routeConfig>;
 
 const template = code('jinja').optional();
 
+const wording = z.strictObject({ title: template, message: template }).optional();
+const channelTemplates = z.strictObject({
+  slack: wording,
+  telegram: wording,
+  teams: wording,
+  email: wording,
+  push: wording,
+  sms: wording,
+  call: wording,
+});
+export type WordedChannel = keyof z.infer<typeof channelTemplates>;
+
 export const templatesConfig = z.strictObject({
   grouping_id: template,
   title: template,
@@ -33,6 +45,11 @@ export const templatesConfig = z.strictObject({
 });
 export type Templates = z.infer<typeof templatesConfig>;
 
+const allTemplates = templatesConfig.extend({
+  channels: channelTemplates.optional().describe("Other words for one channel, in place of the group's"),
+});
+export type AllTemplates = z.infer<typeof allTemplates>;
+
 /** What every integration has; its sender adds settings of its own. */
 export const integrationConfig = z.strictObject({
   name,
@@ -44,7 +61,7 @@ export const integrationConfig = z.strictObject({
   team: nameOf('teams').optional(),
   routes: z.array(routeConfig).max(1000).optional().describe('The first that holds wins'),
   chain: nameOf('chains').optional().describe('For alerts that no route takes'),
-  templates: templatesConfig.optional(),
+  templates: allTemplates.optional(),
   default_severity: severity.optional().describe('For alerts that state none; warning unless set'),
   heartbeat: heartbeatTimeout.optional(),
   group_wait: duration.optional().describe('How long a new group gathers alerts before it pages'),

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import type { Templates } from '../integrations.ts';
+import type { AllTemplates, WordedChannel } from '../integrations.ts';
 import { readWire, text, tidy, unset, type Wire } from './wire.ts';
 
-/** OnCall's templates for one channel each, with their parts. tocsin words every channel from the `web` ones. */
+/** OnCall's templates for one channel each, with their parts. */
 export const CHANNEL_TEMPLATES = {
   slack: ['title', 'message', 'image_url'],
   telegram: ['title', 'message', 'image_url'],
@@ -12,6 +12,21 @@ export const CHANNEL_TEMPLATES = {
   sms: ['title'],
   phone_call: ['title'],
 };
+
+const CHANNELS: Record<keyof typeof CHANNEL_TEMPLATES, WordedChannel> = {
+  slack: 'slack',
+  telegram: 'telegram',
+  msteams: 'teams',
+  email: 'email',
+  mobile_app: 'push',
+  sms: 'sms',
+  phone_call: 'call',
+};
+
+/** Slack's links and mentions, and HTML. Every channel gets plain text here, where these would show as they are typed. */
+const MARKUP = /<(https?:|\{\{|[!@#]|\/?(a|b|i|p|br|code|pre|em|strong|div|h\d)[ />])/i;
+
+const wording = unset(z.object({ title: text, message: text }));
 
 const templates = z.object({
   templates: unset(
@@ -24,9 +39,22 @@ const templates = z.object({
     }),
   ),
 });
+const wordings = z.object({
+  templates: unset(z.object(Object.fromEntries(Object.keys(CHANNELS).map((key) => [key, wording])))),
+});
+
+function channelsOf(wire: unknown): AllTemplates['channels'] {
+  const given = readWire(wordings, { templates: wire }).templates;
+  const plain = (source: string | undefined): string | undefined => (MARKUP.test(source ?? '') ? undefined : source);
+  const worded = Object.entries(CHANNELS).flatMap(([theirs, ours]) => {
+    const [title, message] = [plain(given?.[theirs]?.title), plain(given?.[theirs]?.message)];
+    return title || message ? [[ours, { title, message }]] : [];
+  });
+  return worded.length > 0 ? Object.fromEntries(worded) : undefined;
+}
 
 /** Takes the `templates` of an integration. */
-export function templatesOf(wire: unknown): Templates {
+export function templatesOf(wire: unknown): AllTemplates {
   const given = readWire(templates, { templates: wire }).templates;
   return tidy({
     grouping_id: given?.grouping_key,
@@ -36,17 +64,21 @@ export function templatesOf(wire: unknown): Templates {
     image: given?.web?.image_url,
     resolve: given?.resolve_signal,
     acknowledge: given?.acknowledge_signal,
+    channels: channelsOf(wire),
   });
 }
 
-export function onCallTemplatesOf(given: Templates = {}): Wire {
-  const blank = (parts: string[]): Wire => Object.fromEntries(parts.map((part) => [part, null]));
+export function onCallTemplatesOf(given: AllTemplates = {}): Wire {
+  const channels = Object.entries(CHANNEL_TEMPLATES).map(([channel, parts]) => {
+    const own: Wire = given.channels?.[CHANNELS[channel as keyof typeof CHANNELS]] ?? {};
+    return [channel, Object.fromEntries(parts.map((part) => [part, own[part] ?? null]))];
+  });
   return {
     grouping_key: given.grouping_id ?? null,
     resolve_signal: given.resolve ?? null,
     acknowledge_signal: given.acknowledge ?? null,
     source_link: given.link ?? null,
     web: { title: given.title ?? null, message: given.message ?? null, image_url: given.image ?? null },
-    ...Object.fromEntries(Object.entries(CHANNEL_TEMPLATES).map(([channel, parts]) => [channel, blank(parts)])),
+    ...Object.fromEntries(channels),
   };
 }

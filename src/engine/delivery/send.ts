@@ -7,6 +7,7 @@ import type { Change, Conclusion, Errand, View } from '../kernel.ts';
 import { serviceOf } from './channels.ts';
 import type { Message, Outcome, Page, Service } from './service.ts';
 import { type DeliveryRow, factsOf, laneOf } from './tables.ts';
+import { wordedFor } from './wording.ts';
 
 /** With the waits below, a little over two hours of trying. */
 const MOST_ATTEMPTS = 30;
@@ -93,7 +94,8 @@ export const sendDelivery: Errand<number[]> = {
     }
     const due = await review(view, rows, found.service);
     const wanted = due.filter(({ needless }) => !needless);
-    const message = bundleOf(wanted.map((each) => each.message));
+    const bundle = bundleOf(wanted.map((each) => each.message));
+    const message = bundle && (await wordedFor(view, bundle, found.destination));
     const sending = { destination: found.destination, engine, now: view.now, signal };
     const outcome = message && (await found.service.send(message, sending).catch(asRetry));
     return async (change) => {
