@@ -1,7 +1,7 @@
 import { DateTime } from 'luxon';
 import { DAY } from '../contract/duration.ts';
 import { counted, plainLine } from '../contract/text.ts';
-import type { Progress, Proof, Report, Subject } from '../importers/report.ts';
+import type { Progress, Proof, Remark, Report, Subject } from '../importers/report.ts';
 
 const BAR = 20;
 
@@ -40,32 +40,52 @@ function byKind(subjects: Subject[]): string[] {
   });
 }
 
-function ending({ applied, imported }: Report, file: string | undefined): string {
+/** One line for all that a remark holds for, so that an account of 200 people still fits a screen. */
+function byReason(remarks: Remark[]): string[] {
+  const alike = new Map<string, Remark[]>();
+  for (const remark of remarks) {
+    const key = `${remark.kind} ${remark.why}`;
+    alike.set(key, [...(alike.get(key) ?? []), remark]);
+  }
+  return [...alike.values()].flatMap(([first, ...rest]) =>
+    first ? `${rest.length > 0 ? byKind([first, ...rest]) : named(first)}: ${first.why}` : [],
+  );
+}
+
+function ending({ applied, imported, history }: Report, file: string | undefined): string {
   if (file) return `Wrote ${file}, and changed nothing. Review it, then run: tocsin apply -f ${file}`;
-  if (imported.length === 0) return 'Nothing to change.';
-  const total = counted(imported.length, 'change');
-  return applied ? `Applied ${total}.` : `${total} would be made; nothing was.`;
+  const parts = [
+    imported.length && counted(imported.length, 'change'),
+    history?.added && counted(history.added, 'resolved group'),
+  ];
+  const total = parts.filter(Boolean).join(' and ');
+  if (!total) return 'No changes.';
+  return applied ? `Applied ${total}.` : `Would apply ${total}. Nothing was changed.`;
 }
 
 export function describeImport(report: Report, file?: string): string {
   const { source, applied, imported, conflicts, proofs, history } = report;
-  const did = (action: string): string[] => byKind(imported.filter((each) => each.action === action));
-  const tooOld = history?.too_old ? `; ${history.too_old} are older than settings.retention keeps` : '';
+  const did = (action: string): Report['imported'] => imported.filter((each) => each.action === action);
+  const tooOld = history?.too_old ? `, ${history.too_old} older than settings.retention keeps` : '';
   const sections: [heading: string, lines: string[]][] = [
-    [applied ? 'Created' : 'To create', did('create')],
-    [applied ? 'Updated' : 'To update', did('update')],
+    [applied ? 'Created' : 'To create', byKind(did('create'))],
+    [
+      applied ? 'Updated' : 'To update',
+      byReason(did('update').map((each) => ({ ...each, why: `${each.fields?.join(', ')}` }))),
+    ],
     ['Unchanged', byKind(report.unchanged)],
     [
       'Conflicts, left as they are here (--sync replaces them)',
-      conflicts.map((each) => `${named(each)}: differs in ${each.fields.join(', ')}`),
+      byReason(conflicts.map((each) => ({ ...each, why: `differs in ${each.fields.join(', ')}` }))),
     ],
-    ['Skipped', report.skipped.map((each) => `${named(each)}: ${each.why}`)],
-    ['To look at', report.notes.map((each) => `${named(each)}: ${each.why}`)],
+    [`Here and not in ${source}, so kept (\`tocsin delete KIND NAME\` removes one)`, byKind(report.only_here)],
+    ['Skipped', byReason(report.skipped)],
+    ['To look at', byReason(report.notes)],
     [
       'Point each sender at its new address',
       report.addresses.map((each) => `${each.integration}: ${each.old ?? '(none)'} -> ${each.new ?? '(none yet)'}`),
     ],
-    ['History', history ? [`${counted(history.found, 'resolved group')} found, ${history.added} added${tooOld}`] : []],
+    ['History', history ? [`${counted(history.found, 'resolved group')} found, ${history.added} new${tooOld}`] : []],
     [`Who is on call, compared with ${source}`, proofs.map((proof) => proofLine(proof, source))],
   ];
   const offer = proofs.some(({ result, as_is }) => result === 'differs' && !as_is)

@@ -2,8 +2,10 @@ import { IANAZone } from 'luxon';
 import type { Client } from '../client/client.ts';
 import { DAY, MINUTE } from '../contract/duration.ts';
 import { Refusal } from '../contract/errors.ts';
+import type { PastGroup } from '../contract/history.ts';
 import type { User } from '../contract/people.ts';
 import type { ScheduleConfig } from '../contract/schedules-config.ts';
+import { didYouMean } from '../contract/suggest.ts';
 import { plainLine, shorten } from '../contract/text.ts';
 import type { Role } from '../contract/words.ts';
 import type { Shift, Span } from './coverage.ts';
@@ -13,7 +15,7 @@ export interface Choices {
   now: number;
   /** Replace what is already here; else it is left alone. */
   sync?: boolean;
-  /** Ids in the source. What they need comes with them. */
+  /** Ids or names in the source. What they need comes with them. */
   only?: string[];
   exclude?: string[];
   progress?: Progress;
@@ -56,6 +58,10 @@ export function cleanName(text: string, fallback: string): string {
 /** The config that an import is putting together, with all that it has to say about it. */
 export class Draft {
   entries: Entry[] = [];
+  /** Resolved groups to add with the config, oldest first. */
+  history?: PastGroup[];
+  /** The source lists all that a team has, so what it lacks is worth a mention. */
+  isWholeAccount = false;
   readonly skipped: Remark[] = [];
   readonly notes: Remark[] = [];
   readonly progress: Progress;
@@ -64,7 +70,6 @@ export class Draft {
   private readonly names = new Map<string, string>();
   private readonly roles = new Map<string, Role>();
   private readonly needed = new Set<string>();
-  private readonly ids = new Set<string>();
   private readonly stored = new Map<string, Resource>();
 
   private constructor(
@@ -100,7 +105,6 @@ export class Draft {
       const plain = cleanName(name, id);
       this.names.set(`${kind}/${id}`, taken.has(plain) ? `${plain} (${id})` : plain);
       taken.add(plain);
-      this.ids.add(id);
     }
   }
 
@@ -121,16 +125,32 @@ export class Draft {
       taken.add(name);
       this.names.set(`users/${id}`, name);
       this.roles.set(name, keepsRole ? known.role : role);
-      this.ids.add(id);
     }
   }
 
-  /** Call once everything is listed. */
+  /** Call once everything is listed. Turns the names in the scope into ids. */
   checkScope(): void {
-    const { only = [], exclude = [] } = this.choices;
-    const unknown = [...only, ...exclude].filter((id) => !this.ids.has(id));
-    if (unknown.length === 0) return;
-    throw new Refusal('invalid', `Nothing has the id ${unknown.join(', ')}; --dry-run --json lists every id.`);
+    const listed = [...this.names].map(([key, name]) => {
+      const [kind = '', ...id] = key.split('/');
+      return { kind, id: id.join('/'), name };
+    });
+    const idsOf = (word: string): string[] => {
+      if (listed.some(({ id }) => id === word)) return [word];
+      const found = listed.filter(({ name }) => name.toLowerCase() === word.toLowerCase());
+      if (found.length === 1) return found.map(({ id }) => id);
+      if (found.length > 1) {
+        const choices = found.map(({ kind, id }) => `${id} (${kind})`).join(' or ');
+        throw new Refusal('invalid', `Several things are named "${word}"; give an id: ${choices}.`);
+      }
+      if (word.includes(',')) return word.split(',').flatMap((part) => idsOf(part.trim()));
+      const hint = didYouMean(
+        word,
+        listed.map(({ name }) => name),
+      );
+      throw new Refusal('invalid', `Nothing has the id or name "${word}"${hint}; --dry-run --json lists them all.`);
+    };
+    this.choices.only = this.choices.only?.flatMap(idsOf);
+    this.choices.exclude = this.choices.exclude?.flatMap(idsOf);
   }
 
   /** The name that an id has here, without bringing it into scope. */

@@ -2,9 +2,10 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Applied, ConfigChange } from '../contract/config.ts';
 import { formatProblem } from '../contract/errors.ts';
 import { type Draft, type Entry, subjectOf } from './draft.ts';
+import { newHistory } from './history.ts';
 import { documentOf, entryAt, rehearse } from './mend.ts';
 import { prove, proveStored } from './proof.ts';
-import { type Document, KINDS, type Proof, type Report } from './report.ts';
+import { type Document, KINDS, type Proof, type Report, type Subject } from './report.ts';
 
 export interface Finishing {
   source: string;
@@ -37,7 +38,28 @@ async function addressesOf({ client, entries }: Draft): Promise<Report['addresse
   });
 }
 
-/** Checks a draft, proves its schedules, and applies it in one commit. */
+function onlyHere(draft: Draft): Subject[] {
+  const { sync, only, exclude } = draft.choices;
+  if (!sync || only || exclude || !draft.isWholeAccount) return [];
+  const theirs = [...draft.entries.map(subjectOf), ...draft.skipped, { kind: 'users', name: draft.caller.name }];
+  const known = new Set(theirs.map(({ kind, name }) => `${kind}/${name}`));
+  return KINDS.flatMap((kind) => draft.existing(kind).map(({ name }) => ({ kind, name }))).filter(
+    ({ kind, name }) => !known.has(`${kind}/${name}`),
+  );
+}
+
+function noteWarnings(draft: Draft, { warnings }: Applied): void {
+  for (const { path, message } of warnings) {
+    const entry = entryAt(draft.entries, path);
+    if (!entry) continue;
+    // Without its subject's name and its place, a remark that holds for many reads the same for each.
+    const own = `${entry.value.name} `;
+    const why = message.startsWith(own) ? message.slice(own.length) : formatProblem({ path: path.slice(2), message });
+    draft.note(subjectOf(entry), why);
+  }
+}
+
+/** Checks a draft, proves its schedules, and applies it, with its history, in one commit. */
 export async function finish(draft: Draft, how: Finishing): Promise<{ report: Report; config: Document }> {
   draft.entries.sort((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind));
   draft.progress('checking');
@@ -62,12 +84,13 @@ export async function finish(draft: Draft, how: Finishing): Promise<{ report: Re
   if (conflicts.length > 0) outcome = await rehearse(draft);
 
   const config = documentOf(draft.entries);
+  const history = draft.history && (await newHistory(draft, how.source, draft.history, config));
   draft.progress(how.apply ? 'applying' : 'checking');
-  if (how.apply) outcome = await draft.client.call('config.apply', { config });
-  for (const { path, message } of outcome.warnings) {
-    const entry = entryAt(draft.entries, path);
-    if (entry) draft.note(subjectOf(entry), formatProblem({ path: path.slice(2), message }));
-  }
+  if (how.apply && history) {
+    const input = { source: how.source, config, groups: history.groups };
+    outcome = (await draft.client.call('groups.import', input)).applied ?? outcome;
+  } else if (how.apply) outcome = await draft.client.call('config.apply', { config });
+  noteWarnings(draft, outcome);
   if (draft.existing('destinations').length === 0 && config.users) {
     draft.note({ kind: 'destinations', name: '' }, 'there are none yet, so people are paged only at their console');
   }
@@ -75,16 +98,19 @@ export async function finish(draft: Draft, how: Finishing): Promise<{ report: Re
   const report: Report = {
     source: how.source,
     applied: how.apply,
-    imported: draft.entries.flatMap((entry) => {
-      const action = changeOf(entry)?.action;
-      return action === 'create' || action === 'update' ? [{ ...subjectOf(entry), action }] : [];
+    imported: draft.entries.flatMap((entry): Report['imported'] => {
+      const change = changeOf(entry);
+      if (change?.action === 'update') return [{ ...subjectOf(entry), action: 'update', fields: fieldsIn(change) }];
+      return change ? [{ ...subjectOf(entry), action: 'create' }] : [];
     }),
     unchanged: draft.entries.filter((entry) => !changeOf(entry)).map(subjectOf),
     conflicts,
+    only_here: onlyHere(draft),
     skipped: draft.skipped,
     notes: draft.notes,
     proofs: [...proofs.values()],
     addresses: await addressesOf(draft),
+    history: history?.counts,
   };
   return { report, config };
 }

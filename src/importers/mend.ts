@@ -10,6 +10,8 @@ const PARTS = new Map<unknown, number>([
   ...['ack_timeout', 'resolve_after_quiet'].map((key) => [key, 1] as const),
 ]);
 
+type Parts = Record<string | number, unknown>;
+
 export function documentOf(entries: readonly Entry[]): Document {
   const sections = KINDS.map((kind) => [kind, entries.filter((each) => each.kind === kind).map(({ value }) => value)]);
   return Object.fromEntries(sections.filter(([, values]) => values?.length));
@@ -26,17 +28,16 @@ function leaveOut(draft: Draft, { problems }: Refusal): void {
   for (const { entry, path, message } of found) {
     if (!entry) continue;
     const inner = path.slice(2);
-    const depth = PARTS.get(inner[0]) ?? 0;
-    const [key = '', part = ''] = inner;
-    const holder = entry.value[key];
+    // One channel's template goes alone.
+    const depth = inner[0] === 'templates' && inner[1] === 'channels' ? 4 : (PARTS.get(inner[0]) ?? 0);
     if (depth === 0 || depth > inner.length) {
       dropped.add(entry);
       draft.skip(subjectOf(entry), inner.length > 0 ? `all of it, for ${formatPath(inner)}: ${message}` : message);
       continue;
     }
     draft.skip(subjectOf(entry), `${formatPath(inner.slice(0, depth))}: ${message}`);
-    if (depth === 1) delete entry.value[key];
-    else delete (holder as Record<string, unknown>)[part];
+    const holder = inner.slice(0, depth - 1).reduce<Parts>((parts, key) => parts[key] as Parts, entry.value);
+    delete holder[inner[depth - 1] ?? ''];
     if (Array.isArray(holder)) lists.add(holder);
   }
   // Holes close last, since every path counts from the list as it was sent.

@@ -32,15 +32,18 @@ export interface Proof {
 export interface Report {
   source: string;
   applied: boolean;
-  imported: (Subject & { action: 'create' | 'update' })[];
+  imported: (Subject & { action: 'create' | 'update'; fields?: string[] })[];
   unchanged: Subject[];
   /** Already here and different, so left as they are. */
   conflicts: (Subject & { fields: string[] })[];
+  /** With `sync`: here and not in the source. Nothing tells one that was deleted there from one made here, so they stay. */
+  only_here: Subject[];
   skipped: Remark[];
   /** Imported, but in need of a look. */
   notes: Remark[];
   proofs: Proof[];
   addresses: { integration: string; old: string | null; new: string | null }[];
+  /** In a dry run, `added` is how many would be. */
   history?: { found: number; added: number; too_old: number };
 }
 

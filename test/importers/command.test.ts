@@ -7,6 +7,7 @@ import { scratchFile } from '../support/scratch.ts';
 import { PAGERDUTY_TOKEN, pagerDutyApi } from '../support/services/pagerduty-api.ts';
 import { startTocsin } from '../support/tocsin.ts';
 import { onCall } from './importing.ts';
+import { documentedOnCall } from './oncall-account.ts';
 import { layer, person, ref } from './pagerduty-account.ts';
 import { day, xlsx } from './rota-sheets.ts';
 
@@ -39,6 +40,20 @@ test('a difference is shown with the offer to take the shifts as they are', asyn
   expect(stdout + stderr).toMatch(
     /Main: DIFFERS first at .*: PagerDuty has b, tocsin has a\n.*--sync --as-is.*Applied 3/s,
   );
+}, 60_000);
+
+test("import oncall takes a token on stdin, keeps the senders' keys, adds history, and then has nothing to do", async () => {
+  const [t, { server }] = [await startTocsin({}), await documentedOnCall({ throttledFor: 0 })];
+  const run = (...flags) =>
+    tocsin(t.home, ['import', 'oncall', '--url', server.url, '--token-file', '-', '--history', ...flags], {
+      input: 'secret\n',
+    });
+  const { stdout, stderr } = await run();
+  const path = '/integrations/v1/alertmanager/mReAoNwDm0eMwKo1mTeTwYo/';
+  expect(stdout + stderr).toContain(`Prometheus: https://oncall.example.com${path} -> ${t.url}${path}`);
+  expect(stdout).toMatch(/Applied \d+ changes and 2 resolved groups\.$/);
+  expect((await t.groups('resolved')).map(({ id }) => id)).toEqual(['IA', 'IB']);
+  expect((await run('--json')).json).toMatchObject({ imported: [], conflicts: [], history: { added: 0 } });
 }, 60_000);
 
 test('the progress bar is drawn only on a terminal, and within its width', () => {

@@ -4,9 +4,8 @@ import { finish } from '../../src/importers/finish.ts';
 /** Runs an import against a test's daemon: its report, with the `config` that it made. */
 export async function importing(t, read, { apply = true, asIs = false, ...choices } = {}) {
   const draft = await Draft.begin(t.client, { now: t.clock.now(), ...choices });
-  const afterwards = await read(draft);
+  await read(draft);
   const { report, config } = await finish(draft, { source: 'the source', apply, asIs });
-  await afterwards?.(report);
   await t.settle();
   return { ...report, config };
 }

@@ -1,7 +1,9 @@
+import Database from 'better-sqlite3';
 import { expect, test } from 'vitest';
 import { readOnCall } from '../../src/importers/oncall/index.ts';
-import { standIn, startTocsin } from '../support/tocsin.ts';
+import { startTocsin } from '../support/tocsin.ts';
 import { importing, named, onCall, results, said } from './importing.ts';
+import { documentedOnCall } from './oncall-account.ts';
 
 const WEEK = 604_800;
 const reading = (url, token, more) => (draft) => readOnCall(draft, { url, token, wait: async () => {}, ...more });
@@ -79,11 +81,16 @@ test("a set-up made through tocsin's OnCall API imports into a second daemon wit
     { type: 'notify_team_members', team_to_notify: team_id },
     { type: 'trigger_webhook', action_to_trigger },
     { type: 'repeat_escalation' },
+    { type: 'declare_incident', severity: 'major' },
     { type: 'resolve' },
   ]) {
     await make('escalation_policies', { escalation_chain_id, ...step });
   }
-  const templates = { grouping_key: '{{ payload.host }}', web: { title: 'On {{ payload.host }}' } };
+  const templates = {
+    grouping_key: '{{ payload.host }}',
+    web: { title: 'On {{ payload.host }}' },
+    phone_call: { title: 'Host down' },
+  };
   const integration = await api('integrations', {
     name: 'web',
     type: 'webhook',
@@ -121,160 +128,9 @@ test("a set-up made through tocsin's OnCall API imports into a second daemon wit
   expect(await importing(second, reading(first.url, token))).toMatchObject({ imported: [], conflicts: [] });
 });
 
-const CALENDAR = `BEGIN:VCALENDAR
-BEGIN:VEVENT
-UID:1
-DTSTART:20260110T000000Z
-DTEND:20260111T000000Z
-SUMMARY:ben@example.com
-END:VEVENT
-END:VCALENDAR
-`;
-
-/** Answers written from OnCall's documented shapes alone: two to a page, a `next` on another host, and some 429s. */
-async function documentedOnCall() {
-  const user = (id, username, role) => ({
-    id,
-    username,
-    role,
-    email: `${username}@example.com`,
-    teams: ['T1'],
-    slack: null,
-  });
-  const row = (user_pk, from, to) => ({ user_pk, shift_start: `2026-${from}:00:00Z`, shift_end: `2026-${to}:00:00Z` });
-  const step = (position, type, more) => ({ id: `E${position}`, escalation_chain_id: 'F1', position, type, ...more });
-  const route = (position, routing_regex, more) => ({
-    id: `R${position}`,
-    integration_id: 'C1',
-    position,
-    routing_regex,
-    escalation_chain_id: 'F1',
-    ...more,
-  });
-  const group = (id, day) => ({
-    id,
-    integration_id: 'C1',
-    state: 'resolved',
-    title: 'Disk',
-    alerts_count: 3,
-    created_at: `${day}T01:00:00Z`,
-    resolved_at: `${day}T02:00:00Z`,
-    resolved_by: 'U2',
-  });
-  const weekly = {
-    type: 'rolling_users',
-    frequency: 'weekly',
-    interval: 1,
-    week_start: 'MO',
-    duration: WEEK,
-    time_zone: null,
-    by_day: null,
-  };
-  let count = 0;
-  const server = await standIn(({ method, path, query, headers }) => {
-    if (path === '/rota.ics') return { text: CALENDAR };
-    if (headers.authorization !== 'secret' || method !== 'GET')
-      return { status: 403, json: { detail: 'Invalid token.' } };
-    if (++count % 7 === 0) return { status: 429, headers: { 'ratelimit-reset': '30' }, json: { detail: 'Throttled' } };
-    const all = lists[path.replace(/^\/api\/v1\/|\/$/g, '')];
-    if (typeof all !== 'object') return { status: all ?? 404, json: { detail: 'Not found.' } };
-    const total_pages = Math.max(1, Math.ceil(all.length / 2));
-    const page = Math.min(Number(query.page ?? 1), total_pages);
-    const next = page < total_pages ? `http://127.0.0.1:1${path}?page=${page + 1}` : null;
-    return {
-      json: { count: all.length, next, previous: null, total_pages, results: all.slice(2 * page - 2, 2 * page) },
-    };
-  });
-  const lists = {
-    users: [user('U1', 'ada', 'admin'), user('U2', 'ben', 'editor'), user('U3', 'vic', 'viewer')],
-    teams: [{ id: 'T1', name: 'Ops' }],
-    personal_notification_rules: [
-      { id: 'N2', user_id: 'U1', position: 1, important: true, type: 'wait', duration: 300 },
-      { id: 'N1', user_id: 'U1', position: 0, important: true, type: 'notify_by_mobile_app_critical' },
-      { id: 'N3', user_id: 'U1', position: 2, important: true, type: 'notify_by_mattermost' },
-      { id: 'N4', user_id: 'U1', position: 3, important: true, type: 'notify_by_phone_call' },
-    ],
-    schedules: [
-      { id: 'S1', name: 'Web', type: 'web', time_zone: 'America/Chicago', team_id: null, shifts: ['O1'] },
-      {
-        id: 'S2',
-        name: 'Calendar',
-        type: 'ical',
-        ical_url_primary: `${server.url}/rota.ics`,
-        ical_url_overrides: null,
-      },
-    ],
-    on_call_shifts: [
-      {
-        ...weekly,
-        id: 'O1',
-        name: 'Weeks',
-        start: '2026-01-05T12:00:00',
-        until: '2026-01-30T00:00:00',
-        rolling_users: [['U1', 'U3'], ['U2']],
-        start_rotation_from_user_index: 0,
-      },
-      {
-        id: 'O2',
-        type: 'override',
-        schedule: 'S1',
-        start: '2026-01-06T00:00:00',
-        duration: 3600,
-        users: ['U2'],
-        time_zone: null,
-      },
-    ],
-    'schedules/S1/final_shifts': [
-      row('U1', '01-05T12', '01-06T00'),
-      row('U2', '01-06T00', '01-06T01'),
-      row('U1', '01-06T01', '01-12T12'),
-      row('U2', '01-12T12', '01-19T12'),
-      row('U1', '01-19T12', '01-26T12'),
-      row('U2', '01-26T12', '01-30T00'),
-    ],
-    'schedules/S2/final_shifts': [row('U2', '01-10T00', '01-11T00')],
-    escalation_chains: [{ id: 'F1', name: 'Main', team_id: 'T1' }],
-    escalation_policies: [
-      step(2, 'notify_on_call_from_schedule', { notify_on_call_from_schedule: 'S2', important: false }),
-      step(0, 'notify_persons', { persons_to_notify: ['U1', 'U3'], important: true }),
-      step(1, 'wait', { duration: null }),
-      step(3, 'notify_user_group', { group_to_notify: 'G1' }),
-      step(4, 'trigger_webhook', { action_to_trigger: 'WH2' }),
-    ],
-    integrations: [
-      {
-        id: 'C1',
-        name: 'Prometheus',
-        type: 'legacy_alertmanager',
-        link: 'https://oncall.example.com/integrations/v1/alertmanager/mReAoNwDm0eMwKo1mTeTwYo/',
-        templates: { grouping_key: '{{ unclosed', web: { title: '{{ payload.status }}' }, sms: { title: 'short' } },
-      },
-      { id: 'C2', name: 'Paging', type: 'direct_paging', link: null },
-      { id: 'C3', name: 'Jira', type: 'jira', link: 'https://oncall.example.com/integrations/v1/jira/abc/' },
-    ],
-    routes: [route(1, 'db-\\d'), route(0, '(?<=prod)x'), route(2, null, { is_the_last_route: true })],
-    webhooks: [
-      {
-        id: 'WH1',
-        name: 'Log',
-        url: 'http://127.0.0.1:1/log',
-        http_method: 'POST',
-        trigger_type: 'resolve',
-        username: 'u',
-        password: '*'.repeat(16),
-        integration_filter: ['C1'],
-      },
-      { id: 'WH2', name: 'Anywhere', url: '{{ alert_payload.url }}', http_method: 'POST', trigger_type: 'escalation' },
-    ],
-    shift_swaps: [],
-    alert_groups: [group('IB', '2026-01-03'), group('IA', '2026-01-02'), group('IOLD', '2024-01-02')],
-  };
-  return { server, lists };
-}
-
 test('answers written from the reference import, and what cannot be carried is named', async () => {
   const [t, { server }] = [await startTocsin({}), await documentedOnCall()];
-  const report = await importing(t, reading(`${server.url}/api/v1/`, 'secret', { history: true }));
+  const report = await importing(t, reading(`${server.url}/api/v1/`, 'secret', { historySince: 0 }));
   const { users, chains, integrations, webhooks } = report.config;
   expect(results(report)).toEqual({ Web: 'identical', Calendar: 'identical' });
   expect(await onCall(t, 'Calendar', '2026-01-10T12:00Z')).toEqual(['ben']);
@@ -286,6 +142,10 @@ test('answers written from the reference import, and what cannot be carried is n
     { notify: { users: ['ada'], important: true } },
     { wait: '5m' },
     { notify: { schedule: 'Calendar' } },
+    { notify: { schedule: 'Web', important: true } },
+    { notify: { team: 'Ops' } },
+    { notify: { team: 'dba' } },
+    { declare_incident: { severity: 'P1' } },
   ]);
   expect(integrations).toEqual([
     {
@@ -294,7 +154,7 @@ test('answers written from the reference import, and what cannot be carried is n
       key: 'mReAoNwDm0eMwKo1mTeTwYo',
       routes: [{ regex: 'db-\\d', chain: 'Main' }],
       chain: 'Main',
-      templates: { title: '{{ payload.status }}' },
+      templates: { title: '{{ payload.status }}', channels: { sms: { title: 'short' }, email: { message: 'long' } } },
     },
   ]);
   expect(webhooks).toEqual([
@@ -303,30 +163,70 @@ test('answers written from the reference import, and what cannot be carried is n
   const skipped = [
     'vic is a viewer',
     'mattermost',
-    'notify_user_group',
     'routes[0]',
     'templates.grouping_id',
-    'for sms',
+    'templates.channels.email.title',
+    'slack title template: it holds markup',
   ];
-  for (const words of [...skipped, 'Paging: direct', 'Jira: ', 'Anywhere: all of it', 'Main: steps[3]']) {
+  for (const words of [...skipped, 'Paging: direct', 'Jira: ', 'Anywhere: all of it', 'Main: steps[7]']) {
     expect(said(report.skipped)).toContain(words);
   }
   expect(said(report.notes)).toMatch(/Log: .* its password.*ada: their rules need contacts.phone and contacts.ntfy/s);
 
+  expect(said(report.notes)).toMatch(/@ops is taken to be the team Ops.*dba: .*PAGES NOBODY/s);
+
   expect(report.history).toEqual({ found: 3, added: 2, too_old: 1 });
-  const past = await t.call('groups.show', { number: 1 + (await t.call('groups.count')).firing });
+  const past = await t.group(1);
   expect(past).toMatchObject({ id: 'IA', state: 'resolved', title: 'Disk', resolved_at: '2026-01-02T02:00:00.000Z' });
-  const again = await importing(t, reading(server.url, 'secret', { history: true }));
+  await t.apply({ teams: [{ name: 'dba', members: ['ben'] }] });
+  const again = await importing(t, reading(server.url, 'secret', { historySince: 0 }));
   expect(again).toMatchObject({ imported: [], conflicts: [], history: { added: 0 } });
 });
 
 test('a scope takes a schedule with what it needs, and a failure at the last request changes nothing', async () => {
   const [t, { server, lists }] = [await startTocsin({}), await documentedOnCall()];
   const before = await t.call('config.export');
-  const scoped = await importing(t, reading(server.url, 'secret'), { only: ['S2'], apply: false });
+  const scoped = await importing(t, reading(server.url, 'secret'), { only: ['calendar'], apply: false });
   expect(named(scoped.imported)).toEqual(['users/ben', 'schedules/Calendar']);
   await expect(importing(t, reading(server.url, 'wrong'))).rejects.toThrow('check the token');
   lists.alert_groups = 500;
-  await expect(importing(t, reading(server.url, 'secret', { history: true }))).rejects.toThrow('Nothing was changed');
+  await expect(importing(t, reading(server.url, 'secret', { historySince: 0 }))).rejects.toThrow('Nothing was changed');
   expect(await t.call('config.export')).toEqual(before);
+});
+
+test('config and history share one commit', async () => {
+  const [t, { server }] = [await startTocsin({}), await documentedOnCall()];
+  const before = await t.call('config.export');
+  const read = reading(server.url, 'secret', { historySince: 0 });
+  expect((await importing(t, read, { apply: false })).history).toEqual({ found: 3, added: 2, too_old: 1 });
+  const db = new Database(t.database);
+  db.exec(`create trigger broken before insert on groups when new.id = 'IB' begin select raise(abort, 'broken'); end`);
+  db.close();
+  await expect(importing(t, read)).rejects.toThrow();
+  expect(t.errors.splice(0).join()).toContain('broken');
+  expect([await t.call('config.export'), await t.groups()]).toEqual([before, []]);
+});
+
+test('more history than a commit takes is refused before anything changes, with the span that fits', async () => {
+  const t = await startTocsin({});
+  const history = Array.from({ length: 10_100 }, (_, n) => {
+    const at = new Date(t.clock.now() - (10_100 - n) * 600_000).toISOString();
+    return { id: `I${n}`, integration: 'old', title: 'Disk', alerts_count: 1, created_at: at, resolved_at: at };
+  });
+  const read = (draft) => Object.assign(draft, { history });
+  await expect(importing(t, read)).rejects.toThrow('Nothing was changed. Take the newest with --history 69d');
+  expect(await t.groups()).toEqual([]);
+});
+
+test('sync drops what the source has dropped from a schedule, and names what is only here without deleting it', async () => {
+  const [t, { server, lists }] = [await startTocsin({}), await documentedOnCall()];
+  await importing(t, reading(server.url, 'secret'));
+  expect(await onCall(t, 'Web', '2026-01-06T00:30Z')).toEqual(['ben']);
+  lists.on_call_shifts.pop();
+  lists.users.pop();
+  const report = await importing(t, reading(server.url, 'secret'), { sync: true });
+  expect(report.imported).toContainEqual(expect.objectContaining({ name: 'Web', fields: ['overrides'] }));
+  expect(await onCall(t, 'Web', '2026-01-06T00:30Z')).toEqual(['ada']);
+  expect(named(report.only_here)).toEqual(['users/vic']);
+  expect((await t.call('users.list')).map(({ name }) => name)).toContain('vic');
 });

@@ -218,7 +218,7 @@ test('a scope brings what it needs and no more', async () => {
   expect(without.config.schedules).toBeUndefined();
   expect(said(without.skipped)).toContain('"S1"');
   expect(api.requests.filter(({ path }) => path.includes('S1'))).toEqual([]);
-  await expect(run({ only: ['E9'] })).rejects.toThrow('Nothing has the id E9');
+  await expect(run({ only: ['E9'] })).rejects.toThrow('Nothing has the id or name "E9"');
 });
 
 test('a failure midway changes nothing, and a plan without teams is no failure', async () => {

@@ -1,5 +1,6 @@
 import { chmod, stat, writeFile } from 'node:fs/promises';
-import { isCollection, visit, Document as Yaml } from 'yaml';
+import { isCollection, isMap, isSeq, visit, Document as Yaml } from 'yaml';
+import { parseDuration } from '../../contract/duration.ts';
 import { messageOf, Refusal } from '../../contract/errors.ts';
 import { Draft } from '../../importers/draft.ts';
 import { finish } from '../../importers/finish.ts';
@@ -29,9 +30,9 @@ function commonFlags(scope: string): Flag[] {
   return [
     { flags: '--dry-run', help: 'report and prove, and change nothing' },
     { flags: '--write <file>', help: 'write the config for review, and change nothing' },
-    { flags: '--sync', help: 'replace what is already here; by default it is left alone' },
+    { flags: '--sync', help: 'replace what is here and differs; by default it is left alone' },
     { flags: '--as-is', help: "where a schedule differs from its source, take the source's shifts as they are" },
-    { flags: `--only <${scope}...>`, help: 'import just these, with what they need' },
+    { flags: `--only <${scope}...>`, help: 'import just these, by id or name, with what they need' },
     { flags: `--exclude <${scope}...>`, help: 'leave these out' },
   ];
 }
@@ -54,7 +55,10 @@ async function tokenOf({ token, tokenFile }: Remote, variable: string): Promise<
 async function writeConfig(file: string, config: Document): Promise<void> {
   const yaml = new Yaml(config, { aliasDuplicateObjects: false });
   visit(yaml, (_, node, path) => {
-    if (isCollection(node) && path.length > 5 && JSON.stringify(node).length <= 100) node.flow = true;
+    if (!isCollection(node) || path.length <= 5 || JSON.stringify(node).length > 120) return;
+    // A list of steps, layers or overrides has a line for each, and a step needs no braces around its one key.
+    const isStep = isMap(node) && node.items.length === 1 && isSeq(path.at(-1));
+    node.flow = !isStep && !(isSeq(node) && path.length === 6 && node.items.some(isMap));
   });
   try {
     await writeFile(file, escapeVariables(yaml.toString({ lineWidth: 0 })), { mode: 0o600 });
@@ -64,22 +68,20 @@ async function writeConfig(file: string, config: Document): Promise<void> {
   }
 }
 
-/** `read` fills the draft, and may give what to do once the config is in. */
 async function runImport(
   { flags, client, show }: Context<Common>,
   source: string,
-  read: (draft: Draft) => Promise<((report: Report) => Promise<void>) | undefined>,
+  read: (draft: Draft) => Promise<void>,
 ): Promise<void> {
   const { progress, end } = progressBar(process.stderr);
-  const [only, exclude] = [flags.only, flags.exclude].map((ids) => ids?.flatMap((id) => id.split(',')));
+  const { sync, only, exclude } = flags;
   let report: Report;
   try {
-    const draft = await Draft.begin(await client(), { now: Date.now(), sync: flags.sync, only, exclude, progress });
-    const afterwards = await read(draft);
+    const draft = await Draft.begin(await client(), { now: Date.now(), sync, only, exclude, progress });
+    await read(draft);
     const finished = await finish(draft, { source, apply: !flags.dryRun && !flags.write, asIs: flags.asIs });
     report = finished.report;
     if (flags.write) await writeConfig(flags.write, finished.config);
-    await afterwards?.(report);
   } finally {
     end();
   }
@@ -99,10 +101,9 @@ const pagerDuty = defineCommand<Remote & { region?: 'us' | 'eu' }>({
     const token = await tokenOf(flags, 'PAGERDUTY_TOKEN');
     const { REGIONS } = await import('../../importers/pagerduty/api.ts');
     const { readPagerDuty } = await import('../../importers/pagerduty/index.ts');
-    await runImport(context, 'PagerDuty', async (draft) => {
-      await readPagerDuty(draft, { url: flags.url ?? REGIONS[flags.region ?? 'us'], token });
-      return undefined;
-    });
+    await runImport(context, 'PagerDuty', (draft) =>
+      readPagerDuty(draft, { url: flags.url ?? REGIONS[flags.region ?? 'us'], token }),
+    );
   },
 });
 
@@ -136,25 +137,36 @@ const rota = defineCommand<RotaFlags>({
     await runImport(context, 'the sheet', async (draft) => {
       const timezone = flags.timezone ?? draft.caller.timezone ?? Intl.DateTimeFormat().resolvedOptions().timeZone;
       await readRota(draft, bytes, { ...flags, timezone, handoff, year: Number(flags.year ?? 0) });
-      return undefined;
     });
   },
 });
 
-const onCall = defineCommand<Remote & { url: string; grafanaUrl?: string; history?: boolean }>({
+function startOfHistory(length: true | string): number {
+  if (length === true) return 0;
+  const span = parseDuration(length);
+  if (!span)
+    throw new Refusal('invalid', `--history takes a duration such as 30d, or nothing for all; not "${length}".`);
+  return Date.now() - span;
+}
+
+const onCall = defineCommand<Remote & { url: string; grafanaUrl?: string; history?: true | string }>({
   usage: 'import oncall',
   summary: 'Import a whole Grafana OnCall set-up, with its integration keys, and prove who is on call',
   flags: [
     { flags: '--url <url>', help: "OnCall's API address, as its settings page shows it", required: true },
     { flags: '--grafana-url <url>', help: "Grafana's address, for a service account's token" },
-    { flags: '--history', help: 'also import resolved alert groups' },
+    { flags: '--history [duration]', help: 'also import resolved alert groups: all, or those of the last 30d, say' },
     ...remoteFlags('ONCALL_TOKEN'),
   ],
   async run(context) {
     const { url, grafanaUrl, history } = context.flags;
+    const historySince = history === undefined ? undefined : startOfHistory(history);
+    if (history && context.flags.write) {
+      throw new Refusal('invalid', 'A config file holds no history; apply it, then run this with --history alone.');
+    }
     const token = await tokenOf(context.flags, 'ONCALL_TOKEN');
     const { readOnCall } = await import('../../importers/oncall/index.ts');
-    await runImport(context, 'OnCall', (draft) => readOnCall(draft, { url, token, grafanaUrl, history }));
+    await runImport(context, 'OnCall', (draft) => readOnCall(draft, { url, token, grafanaUrl, historySince }));
   },
 });
 

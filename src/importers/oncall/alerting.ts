@@ -1,16 +1,22 @@
 import { routeOf } from '../../contract/oncall/routes.ts';
 import { stepOf } from '../../contract/oncall/steps.ts';
-import { CHANNEL_TEMPLATES, templatesOf } from '../../contract/oncall/templates.ts';
+import { CHANNEL_TEMPLATES, onCallTemplatesOf, templatesOf } from '../../contract/oncall/templates.ts';
 import { HIDDEN, webhookOf } from '../../contract/oncall/webhooks.ts';
+import type { Wire } from '../../contract/oncall/wire.ts';
 import { webhookConfig } from '../../contract/webhooks.ts';
 import type { Draft } from '../draft.ts';
 import type { Subject } from '../report.ts';
 import { attempt, type Integration, inOrder, namesIn, type Policy, type Route, type Webhook } from './api.ts';
+import { type Directory, standInFor } from './user-groups.ts';
 
-export function stepsOf(draft: Draft, policies: Policy[], subject: Subject): object[] {
+export function stepsOf(draft: Draft, policies: Policy[], directory: Directory, subject: Subject): object[] {
   const channel = draft.existing('destinations').find(({ type }) => type === 'slack')?.name;
   const pageable = (ids: string[] | null | undefined): string[] => (ids ?? []).filter((id) => draft.paged(id, subject));
-  return inOrder(policies).flatMap((policy, at) => {
+  return inOrder(policies).flatMap((policy, at): object[] => {
+    if (policy.type === 'notify_user_group' && policy.group_to_notify) {
+      const whom = standInFor(draft, policy.group_to_notify, directory, subject);
+      return [{ notify: { ...whom, important: policy.important || undefined } }];
+    }
     const wire = {
       ...policy,
       persons_to_notify: pageable(policy.persons_to_notify),
@@ -36,11 +42,14 @@ export function convertIntegration(draft: Draft, given: Integration, all: Route[
     if (channel) draft.skip(subject, `posting to the channel ${channel}: add a destination, and a send step`);
   }
   const [templates = {}] = attempt(draft, subject, 'templates', () => templatesOf(given.templates));
-  const channels = Object.keys(CHANNEL_TEMPLATES).filter((key) =>
-    Object.values(given.templates?.[key] ?? {}).some(Boolean),
-  );
-  if (channels.length > 0)
-    draft.skip(subject, `templates for ${channels.join(', ')}: the web ones serve every channel`);
+  const carried = onCallTemplatesOf(templates) as Record<string, Wire>;
+  for (const [channel, parts] of Object.entries(CHANNEL_TEMPLATES)) {
+    for (const part of parts) {
+      if (!(given.templates?.[channel] as Wire | undefined)?.[part] || carried[channel]?.[part]) continue;
+      const why = part === 'image_url' ? 'messages carry no image' : 'it holds markup, and messages are plain text';
+      draft.skip(subject, `the ${channel} ${part} template: ${why}`);
+    }
+  }
   if (given.maintenance_mode) draft.skip(subject, 'its maintenance mode: see `tocsin maintenance`');
   if (given.heartbeat?.link && !draft.storedAs('integrations', subject.name)?.heartbeat) {
     draft.note(subject, "OnCall does not give out a heartbeat's timeout; if it has one, set heartbeat");
@@ -50,7 +59,6 @@ export function convertIntegration(draft: Draft, given: Integration, all: Route[
   const [, path, token] = /\/integrations\/v1\/([^/]+)\/([^/?]+)/.exec(given.link ?? '') ?? [];
   const key = given.inbound_email?.split('@')[0] || token;
   if (!key) draft.note(subject, 'OnCall does not show its key to this token, so it has a new one');
-  if (given.inbound_email) draft.note(subject, 'mail needs settings.inbound_email');
   const fields = {
     type: (given.inbound_email ? 'inbound_email' : (path ?? given.type)).replace(/^legacy_/, ''),
     description: given.description_short || undefined,

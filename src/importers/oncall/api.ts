@@ -35,8 +35,13 @@ export const step = positioned.extend({
   type: text,
   persons_to_notify: ids,
   persons_to_notify_next_each_time: ids,
+  group_to_notify: text,
+  important: z.boolean().nullish(),
 });
 export type Policy = z.infer<typeof step>;
+
+export const userGroup = thing.extend({ slack: z.object({ id: text, name: text, handle: text }).nullish() });
+export type UserGroup = z.infer<typeof userGroup>;
 
 const chat = z.looseObject({ channel_id: text, id: text, user_group_id: text }).nullish().catch(undefined);
 

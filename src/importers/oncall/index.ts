@@ -1,6 +1,5 @@
 import { DAY, iso } from '../../contract/duration.ts';
 import type { Draft, Listed } from '../draft.ts';
-import type { Report } from '../report.ts';
 import { type Access, unless } from '../source.ts';
 import { convertIntegration, convertWebhook, stepsOf } from './alerting.ts';
 import {
@@ -14,17 +13,19 @@ import {
   step,
   swap,
   user,
+  userGroup,
   type Webhook,
   webhook,
 } from './api.ts';
-import { addHistory, readHistory } from './history.ts';
+import { readHistory } from './history.ts';
 import { convertUser, roleOf } from './people.ts';
 import { convertSchedule } from './schedules.ts';
 
 export interface OnCallOptions extends Access {
   /** For a Grafana service account's token. */
   grafanaUrl?: string;
-  history?: boolean;
+  /** Also read the resolved groups that opened at this time or later. */
+  historySince?: number;
 }
 
 /** OnCall lists swaps by their start, and one that began this long ago may still be running. */
@@ -36,11 +37,8 @@ function listed<Item extends { id: string; name?: string | null; team_id?: strin
   return items.map((item) => ({ ...item, name: item.name ?? item.id, owners: item.team_id ? [item.team_id] : [] }));
 }
 
-/** Reads a Grafana OnCall into `draft`. With `history`, gives what adds it once the config is in. */
-export async function readOnCall(
-  draft: Draft,
-  options: OnCallOptions,
-): Promise<((report: Report) => Promise<void>) | undefined> {
+/** Reads a Grafana OnCall into `draft`. */
+export async function readOnCall(draft: Draft, options: OnCallOptions): Promise<void> {
   const api = new OnCall(options, draft.progress);
   const older = (kind: string): ((error: unknown) => never[]) =>
     unless([404], () => {
@@ -61,6 +59,8 @@ export async function readOnCall(
   const webhooks = listed(hooks.map((each): Webhook => ({ ...each, team_id: each.team })));
   const schedules = listed(await api.all('schedules/', schedule));
   const shifts = await api.all('on_call_shifts/', shift);
+  const pagesGroups = steps.some(({ group_to_notify }) => group_to_notify);
+  const groups = pagesGroups ? await api.all('user_groups/', userGroup).catch(unless([403, 404], () => [])) : [];
   const starting_after = iso(draft.range.start - SWAPS_BACK);
   const swaps = await api.all('shift_swaps/', swap, { starting_after }).catch(older('swaps'));
 
@@ -71,6 +71,7 @@ export async function readOnCall(
   draft.list('webhooks', webhooks);
   draft.list('schedules', schedules);
   draft.checkScope();
+  draft.isWholeAccount = true;
 
   const inScope = new Set<string>();
   await draft.each('integrations', integrations, (each, subject) => {
@@ -79,7 +80,10 @@ export async function readOnCall(
   });
   await draft.each('chains', chains, ({ id, team_id }, subject) => {
     const own = steps.filter(({ escalation_chain_id }) => escalation_chain_id === id);
-    draft.add(subject, { team: draft.use('teams', team_id), steps: stepsOf(draft, own, subject) });
+    draft.add(subject, {
+      team: draft.use('teams', team_id),
+      steps: stepsOf(draft, own, { groups, schedules, teams }, subject),
+    });
   });
   await draft.each('webhooks', webhooks, (each, subject) => convertWebhook(draft, each, subject));
   const rosters = { shifts, swaps, users };
@@ -91,7 +95,5 @@ export async function readOnCall(
     draft.add(subject, { members: [...new Set(members)] });
   });
   await draft.each('users', users, (each, subject) => convertUser(draft, each, rules, subject));
-  if (!options.history) return undefined;
-  const groups = await readHistory(api, draft, inScope);
-  return (report) => addHistory(draft, groups, report);
+  if (options.historySince !== undefined) draft.history = await readHistory(api, draft, inScope, options.historySince);
 }

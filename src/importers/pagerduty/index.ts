@@ -37,6 +37,7 @@ export async function readPagerDuty(draft: Draft, access: Access): Promise<void>
   draft.list('chains', policies);
   draft.list('schedules', [...layered, ...shiftBased]);
   draft.checkScope();
+  draft.isWholeAccount = true;
 
   const eventsUrl = `https://events.${access.url.includes('.eu.') ? 'eu.' : ''}pagerduty.com/v2/enqueue`;
   const context = { api, draft, policies, eventsUrl };

@@ -127,7 +127,7 @@ export async function convertService(context: ServiceContext, service: Service, 
     const byMail = Boolean(email) || Boolean(type?.includes('email'));
     const key = (email?.split('@')[0] ?? integration_key) || undefined;
     if (!key) draft.note(own, 'PagerDuty does not show its key to this token, so it has a new one');
-    if (byMail) draft.note(own, 'mail needs settings.inbound_email; email filters and parsers are not imported');
+    if (byMail) draft.note(own, 'its email filters and parsers are not imported');
     else if (!type?.startsWith('events_api_v2')) draft.note(own, 'its sender must post Events API v2 to /v2/enqueue');
     // Mail states no severity, and PagerDuty takes that for high urgency.
     const kind = byMail ? { type: 'inbound_email', default_severity: 'critical' } : { type: 'pagerduty' };

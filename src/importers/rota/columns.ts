@@ -49,7 +49,8 @@ export function layoutOf(all: Row[], wanted: string[] | undefined, skip: (why: s
   const dates = holding(holdsDate);
   const [firstDate] = dates;
   if (firstDate === undefined) {
-    throw new Refusal('invalid', 'No column holds dates. Rows should look like 2026-01-05,ada or start,end,person.');
+    const lack = all.some(filled) ? 'No column holds dates' : 'The sheet is empty';
+    throw new Refusal('invalid', `${lack}. Rows should look like 2026-01-05,ada or start,end,person.`);
   }
   if (dates.length > 3) {
     throw new Refusal('invalid', 'The dates run across the sheet; paste it transposed, so each has a row.');

@@ -74,9 +74,9 @@ export class Names {
     if (this.settled.has(keyOf(cell)) || this.exactly(cell).length > 0) return [cell];
     return cell
       .slice(0, 2000)
-      .replace(/\([^()]*\)/g, '')
+      .replace(/\([^()]*\)|<\/?[a-z]+>/gi, '')
       .split(/[,;/&]|\+(?![^\s@]*@)| and /i)
-      .map((part) => part.replace(/^[ '@]+|[ .*?]+$/g, '').replace(/^.*<(.+@.+)>$/, '$1'))
+      .map((part) => part.replace(/^[ '@*_`]+|[ .*?_`]+$/g, '').replace(/^.*<(.+@.+)>$/, '$1'))
       .filter((part) => !isBlank(part) && keyOf(part) !== '');
   }
 
