@@ -1,6 +1,6 @@
 // Each event holds the inputs of its decision that the config does not, so that it can be explained and replayed.
 import { z } from 'zod';
-import { formatDuration } from './duration.ts';
+import { formatDuration, SECOND } from './duration.ts';
 import { eventType } from './events.ts';
 import { severity, time } from './fields.ts';
 import { reason } from './schedules-shifts.ts';
@@ -44,6 +44,9 @@ function selectionText({ kind, name, people, skipped }: Selection, important: bo
   const whom = `${lead[kind as keyof typeof lead] ?? ''}${names}`;
   return `pages ${whom}${important ? ', important' : ''}${left && `; ${left}`}`;
 }
+
+/** A step and a change of state this near in time could come in either order, so the log says which came first. */
+export const CLOSE_CALL = SECOND / 2;
 
 export const escalationEvents = {
   started: eventType(
@@ -108,6 +111,14 @@ export const escalationEvents = {
     'escalation.repeated',
     { step, from: step, repeat: z.number(), times: z.number() },
     (data) => `repeat ${data.repeat} of ${data.times}, from step ${data.from}`,
+  ),
+  overtaken: eventType(
+    'escalation.overtaken',
+    { late: z.number().describe('Milliseconds since the step fell due; below 0 if it was just about to') },
+    ({ late }) =>
+      late < SECOND
+        ? 'a step was just falling due, and did not run'
+        : `a step due ${formatDuration(late)} before had not yet run`,
   ),
   hurried: eventType('escalation.hurried', {}, (_, actor) => `escalated by ${actor}`),
   fellBack: eventType(

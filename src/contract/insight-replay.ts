@@ -37,6 +37,9 @@ export const historyOperations = {
       standing: z.array(event).describe('The silences and modes in force at the start, as the events that make them'),
       overrides: z.array(row),
       swaps: z.array(row),
+      stays: z
+        .array(z.object({ user_name: z.string(), from_at: z.number(), to_at: z.number() }))
+        .describe('At a console'),
       calendars: z.array(row),
     }),
   }),
@@ -71,10 +74,11 @@ const side = load.extend({ groups: z.number() });
 const compared = z.array(z.object({ name: z.string(), actual: load, replayed: load }));
 
 const worse = z.object({
-  number: z.number(),
+  number: z.number().describe('Of the group that it was in'),
   title: z.string(),
-  at: time,
-  labels: labels.describe('Of the alerts that are worse off'),
+  fingerprint: z.string(),
+  labels,
+  at: time.describe('When it arrived'),
   paged: z.array(z.string()).describe('Whom it did page'),
   why: z.string(),
 });
@@ -89,7 +93,7 @@ export const replayReport = z.object({
   people: compared,
   destinations: compared,
   lost_count: z.number(),
-  lost: z.array(worse).describe('Paged someone, and would reach nobody; at most 1,000'),
+  lost: z.array(worse).describe('Each alert that paged someone, and would reach nobody; at most 1,000'),
   later_count: z.number(),
   later: z.array(worse).describe('Would page only after the moment at which someone really took it; at most 1,000'),
   missing: z.array(z.string()).describe('What the history lacks'),

@@ -9,17 +9,35 @@ const SHOWN = 50;
 const change = (before: number, after: number): string =>
   before === after ? String(before) : `${before} → ${after} (${after > before ? '+' : ''}${after - before})`;
 
-function worseText(heading: string, listed: ReplayReport['lost'], count: number): string {
+type Worse = ReplayReport['lost'][number];
+
+const toSecond = (time: string): string => time.replace(/\.\d+/, '');
+
+/** Alerts of one group that fare alike. Each is named by the labels that tell it from the others. */
+function groupLines(alerts: [Worse, ...Worse[]]): string[] {
+  const [{ number, title, at, paged, why, labels: first }] = alerts;
+  const tells = ([name]: [string, string]): boolean =>
+    alerts.length === 1 || alerts.some(({ labels }) => labels[name] !== first[name]);
+  const named = alerts.flatMap(({ labels, fingerprint }) => {
+    const pairs = Object.entries(labels)
+      .filter(tells)
+      .map((pair) => pair.join('='));
+    const name = pairs.join(' ') || (alerts.length > 1 && fingerprint);
+    return name ? `    · ${shorten(plainLine(name), 200)}` : [];
+  });
+  const heading = `  #${number} ${shorten(plainLine(title), 80)} (${toSecond(at)}) paged ${paged.join(', ')}`;
+  return [heading, ...named, `    now: ${plainLine(why)}`];
+}
+
+function worseText(heading: string, listed: Worse[], count: number): string {
   if (count === 0) return '';
-  const lines = listed
-    .slice(0, SHOWN)
-    .map(
-      ({ number, title, at, paged, why }) =>
-        `  #${number} ${shorten(plainLine(title), 80)} (${at.replace(/\.\d+/, '')}) paged ${paged.join(', ')}\n    now: ${plainLine(why)}`,
-    );
-  return [heading, ...lines, ...(count > SHOWN ? [`  and ${count - SHOWN} more; --json lists up to 1,000`] : [])].join(
-    '\n',
-  );
+  const alike = new Map<string, [Worse, ...Worse[]]>();
+  for (const alert of listed.slice(0, SHOWN)) {
+    const key = `${alert.number} ${alert.why}`;
+    if (!alike.get(key)?.push(alert)) alike.set(key, [alert]);
+  }
+  const rest = count > SHOWN ? [`  and ${count - SHOWN} more; --json lists up to 1,000`] : [];
+  return [heading, ...[...alike.values()].flatMap(groupLines), ...rest].join('\n');
 }
 
 export function replayText(report: ReplayReport): string {
@@ -37,19 +55,24 @@ export function replayText(report: ReplayReport): string {
   const loads =
     rows.length > 0 &&
     cells.map((row) => row.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join('  ')).join('\n');
+  const totals = [
+    `groups    ${change(actual.groups, replayed.groups)}`,
+    `pages     ${change(actual.pages, replayed.pages)}`,
+    `at night  ${change(actual.night, replayed.night)}`,
+  ];
   const verdict = report.same
     ? '✓ The same pages as were sent.'
     : '✓ Every alert that paged someone would still reach someone.';
   return [
-    `Replayed ${counted(report.payloads, 'payload')} since ${report.since.replace(/\.\d+/, '')}. Nothing was sent or changed.`,
-    worseText(`✗ ${counted(lost_count, 'group')} paged someone, and would reach nobody:`, report.lost, lost_count) ||
+    `Replayed ${counted(report.payloads, 'payload')} since ${toSecond(report.since)}. Nothing was sent or changed.`,
+    worseText(`✗ ${counted(lost_count, 'alert')} paged someone, and would reach nobody:`, report.lost, lost_count) ||
       verdict,
     worseText(
-      `! ${counted(later_count, 'group')} would page later than someone really answered:`,
+      `! ${counted(later_count, 'alert')} would page later than someone really answered:`,
       report.later,
       later_count,
     ),
-    `groups    ${change(actual.groups, replayed.groups)}\npages     ${change(actual.pages, replayed.pages)}\nat night  ${change(actual.night, replayed.night)}`,
+    totals.join('\n'),
     loads,
     [...report.missing.map((line) => `Missing: ${line}`), ...report.notes].join('\n'),
   ]

@@ -35,7 +35,7 @@ test('why, doctor, insights as CSV, and replay as a gate and in the console', as
   expect(csv.stdout).toBe("integration,name,groups,pages,night_pages,flaps,ignored\nscripts,'=SUM(A1),1,1,0,0,1");
   expect(gate).toMatchObject({
     exitCode: 1,
-    stdout: expect.stringContaining('✗ 1 group paged someone, and would reach nobody'),
+    stdout: expect.stringContaining('✗ 1 alert paged someone, and would reach nobody'),
   });
 
   const screen = await openConsole(t.client, { view: 'replay' });

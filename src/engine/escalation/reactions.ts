@@ -1,7 +1,7 @@
 import { configChanged } from '../../contract/config.ts';
 import { deliveryEvents } from '../../contract/deliveries.ts';
 import { MINUTE } from '../../contract/duration.ts';
-import { escalationEvents } from '../../contract/escalation-events.ts';
+import { CLOSE_CALL, escalationEvents } from '../../contract/escalation-events.ts';
 import { groupEvents } from '../../contract/groups.ts';
 import { scheduleEvents } from '../../contract/schedules-events.ts';
 import { OWN_INTEGRATION } from '../alerts/findings.ts';
@@ -57,6 +57,9 @@ export const chainsFollowState = on(stateEvents, async (change, events) => {
   for (const group of groups) {
     const opening = openings.get(group.number);
     let held = escalations.loaded(group.number);
+    if (held?.due && held.due < change.now + CLOSE_CALL && !held.handedOn) {
+      change.emit(escalationEvents.overtaken, { late: change.now - held.due }, { group: group.number, actor: TOCSIN });
+    }
     if (isPaging(group)) {
       if (!held?.handedOn) held = begin(change, group, opening);
       if (held) running.push(held);

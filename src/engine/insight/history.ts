@@ -29,15 +29,15 @@ const PAGE = { events: 2000, signals: 500, bytes: 4 * 2 ** 20 };
 const { opened, acknowledged, joined, unacknowledged, resolved, unresolved, silenced, unsilenced } = groupEvents;
 const { overrideCreated, overrideDeleted, swapTaken, swapCancelled, calendarChanged } = scheduleEvents;
 const { created, updated, expired, modeStarted, modeEnded } = silenceEvents;
-const { started, notified, rules, responders, hurried, takenElsewhere } = escalationEvents;
+const { notified, responders, hurried, overtaken, takenElsewhere } = escalationEvents;
 
 const WANTED = [
   ...[opened, acknowledged, joined, unacknowledged, resolved, unresolved, silenced, unsilenced],
   ...[groupEvents.attached, groupEvents.detached],
   ...[overrideCreated, overrideDeleted, swapTaken, swapCancelled, calendarChanged],
   ...[created, updated, expired, modeStarted, modeEnded],
-  ...[started, notified, rules, responders, hurried, takenElsewhere, turnAdvanced],
-  ...[deliveryEvents.delivered, deliveryEvents.retrying, deliveryEvents.failed, consolePaged],
+  ...[notified, responders, hurried, overtaken, takenElsewhere, turnAdvanced],
+  ...[deliveryEvents.delivered, deliveryEvents.retrying, deliveryEvents.failed, deliveryEvents.dropped, consolePaged],
   ...[webhookEvents.answered, webhookEvents.failed, webhookEvents.skipped],
   ...[configChanged, daemonResumed],
 ].map(({ type }) => type);
@@ -119,6 +119,7 @@ export const historyHandlers: Handlers = {
       standing: await standingAt(view, since, events.after),
       overrides: await db.selectFrom('overrides').selectAll().where('end_at', '>', since).execute(),
       swaps: await db.selectFrom('swaps').selectAll().where('end_at', '>', since).execute(),
+      stays: await db.selectFrom('stays').selectAll().where('to_at', '>', since).execute(),
       calendars: await copies.orderBy('id').execute(),
     };
   },
@@ -136,6 +137,11 @@ export const historyHandlers: Handlers = {
       .execute();
     const titles = new Map<number | null, string>(groups.map(({ number, title }) => [number, title]));
     for (const event of events) if (event.type === opened.type) event.data.title = titles.get(event.group);
+    const unsent = events.filter(({ type, data }) => type === deliveryEvents.dropped.type && data.news === 'firing');
+    const ids = unsent.map(({ data }) => Number(data.delivery));
+    const rows = await view.db.selectFrom('deliveries').select(['id', 'created_at']).where('id', 'in', ids).execute();
+    const queued = new Map<unknown, number>(rows.map(({ id, created_at }) => [id, created_at]));
+    for (const { data } of unsent) data.queued_at = queued.get(data.delivery);
     return { events, after: upTo };
   },
 

@@ -4,7 +4,7 @@ import { type Person, teamConfig, type User, userConfig } from '../../contract/p
 import { editConfig } from '../config/apply.ts';
 import type { Call, Feature, View } from '../kernel.ts';
 import { publicUrl } from '../links.ts';
-import { atConsole, consoleUsed } from './presence.ts';
+import { atConsole, consoleUsed, trimStays } from './presence.ts';
 import { tokenHandlers } from './tokens.ts';
 import { unusableRules } from './unusable-rules.ts';
 
@@ -46,6 +46,7 @@ export const people: Feature = {
     },
     { kind: 'teams', schema: teamConfig },
   ],
+  trim: trimStays,
   handlers: {
     ...tokenHandlers,
     async 'session.whoami'(_, { engine, caller }) {

@@ -48,12 +48,13 @@ export const shadowedRoutes: Check = {
         );
         const first = routes[position];
         if (!first) return [];
+        const never = `Route ${index + 1} of ${name} (${conditionOf(route)}) is never used`;
         return [
           {
             kind: 'integrations',
             subject: name,
             level: first.chain === route.chain ? 'warning' : 'serious',
-            message: `Route ${index + 1} of ${name} (${conditionOf(route)}) is never used: route ${position + 1} (${conditionOf(first)}) takes all its alerts first.`,
+            message: `${never}: route ${position + 1} (${conditionOf(first)}) takes all its alerts first.`,
             fix: `Move it above route ${position + 1}, or remove it.`,
           },
         ];

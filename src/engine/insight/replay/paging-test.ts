@@ -117,6 +117,7 @@ export async function runPagingTest(parts: Parts, setUp: SetUp, test: PagingTest
       if (unread)
         throw new Refusal('invalid', `A test fetches nothing; give a file for ${unread.name} under \`calendars\`.`);
     });
+    await sandbox.runUntil(start);
     await post(sandbox, test.integration, test.payload, test.transposer);
     for (const { after, integration, payload, ack, resolve } of test.later.toSorted(
       (a, b) => millis(a.after) - millis(b.after),

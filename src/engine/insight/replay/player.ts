@@ -1,21 +1,24 @@
+import { isDeepStrictEqual } from 'node:util';
 import { configChanged } from '../../../contract/config.ts';
-import { Refusal } from '../../../contract/errors.ts';
+import { messageOf, Refusal } from '../../../contract/errors.ts';
 import { escalationEvents, turnAdvanced } from '../../../contract/escalation-events.ts';
 import type { Event } from '../../../contract/events.ts';
 import { groupEvents } from '../../../contract/groups.ts';
 import type { OperationName } from '../../../contract/operations.ts';
 import { silenceEvents } from '../../../contract/silences.ts';
-import { findingFormat, integrationNamed } from '../../alerts/findings.ts';
+import { findingFormat } from '../../alerts/findings.ts';
+import { GroupSet } from '../../alerts/group-set.ts';
 import { ingest } from '../../alerts/ingest.ts';
 import type { Arrival } from '../../alerts/signal.ts';
-import type { SignalRow } from '../../alerts/tables.ts';
+import type { GroupRow, SignalRow } from '../../alerts/tables.ts';
 import type { Config } from '../../config/config.ts';
 import { daemonResumed } from '../../downtime.ts';
 import { forecast } from '../../escalation/forecast.ts';
 import { TOCSIN } from '../../kernel.ts';
 import { startMode, stopMode } from '../../silences/modes.ts';
-import { isA, ofType } from '../log.ts';
+import { append, isA, ofType } from '../log.ts';
 import type { Paged } from '../pages.ts';
+import { alertsIn, arrivalOf, type Named } from './payloads.ts';
 import type { Recording } from './recording.ts';
 import type { Sandbox } from './sandbox.ts';
 import type { Surroundings } from './surroundings.ts';
@@ -35,14 +38,41 @@ const ACTIONS: Record<string, OperationName> = {
   [detached.type]: 'groups.detach',
   [escalationEvents.hurried.type]: 'groups.escalate',
 };
+
+/** Sorts events into the commands that they came from. */
+export function actionsIn(inputs: readonly Event[]): [Event, ...Event[]][] {
+  const actions: [Event, ...Event[]][] = [];
+  for (const event of inputs) {
+    const action = actions.at(-1);
+    const last = action?.at(-1);
+    if (action && last && sameCommand(last, event)) action.push(event);
+    else actions.push([event]);
+  }
+  return actions;
+}
+
+function sameCommand(last: Event, event: Event): boolean {
+  if (last.type !== event.type || last.at !== event.at || last.actor !== event.actor) return false;
+  if (event.type === escalationEvents.responders.type) return last.group === event.group;
+  return event.type in ACTIONS && event.id === last.id + 1 && isDeepStrictEqual(last.data, event.data);
+}
+
 const STOPS = [acknowledged, resolved, silenced, attached].map(({ type }) => type);
+
+/** The payloads of one real group that went to one group of the replay. */
+export interface Flow {
+  /** Their ids in the sandbox. */
+  signals: number[];
+  /** It was another group's, and had stopped paging. Its pages so far were not for these alerts. */
+  joinedQuiet?: { pages: number; why: string };
+}
 
 /** Feeds recorded payloads and actions to the sandbox, and keeps track of which group became which. */
 export class Player {
   /** For each real group, the groups of the replay that its firing alerts went to. */
-  readonly became = new Map<number, Set<number>>();
-  /** Real groups with a payload that would now be turned away, and why. */
-  readonly refused = new Map<number, string>();
+  readonly became = new Map<number, Map<number, Flow>>();
+  /** For each real group, its payloads that went to no group, and why if they were refused. */
+  readonly turnedAway = new Map<number, { alerts: Named[]; why?: string }[]>();
   /** Groups of the replay that a recorded action stopped before their first page, and when that page was due. */
   readonly overtaken = new Map<number, { by: Event; due: string }>();
   /** Real groups whose payloads are not replayed. */
@@ -50,6 +80,7 @@ export class Player {
   /** Recorded actions that the candidate does not allow, such as asking for someone it has not got. */
   impossible = 0;
   payloads = 0;
+  private justPlayed: Event | undefined;
   private readonly renames: { from: string; to: string }[];
 
   constructor(
@@ -66,24 +97,28 @@ export class Player {
   /** Payloads that shared a commit share one again. */
   async receive(rows: readonly SignalRow[]): Promise<void> {
     const { engine } = this.sandbox;
-    await this.sandbox.runUntil(rows[0]?.at ?? 0);
+    await this.moveTo(rows[0]?.at ?? 0, rows[0]?.after_event ?? Number.POSITIVE_INFINITY);
     const { config } = await engine.view();
-    const read = rows.flatMap((row) => this.read(row, config).map((arrival) => ({ arrival, real: row.group_number })));
+    const read = rows.flatMap((row) => this.read(row, config).map((arrival) => ({ arrival, row })));
     if (read.length === 0) return;
     this.payloads += read.length;
     await engine.change(TOCSIN, async (change) => {
+      const firstId = (change.counters.signal ?? 0) + 1;
       const placed = await ingest(
         change,
         read.map(({ arrival }) => arrival),
       );
-      for (const [index, { arrival, real }] of read.entries()) {
-        const fires = arrival.signal.alerts.some(({ status }) => status === 'firing');
-        if (real !== null && (fires || !this.became.has(real))) this.link(real, placed[index]);
+      for (const [index, { arrival, row }] of read.entries()) {
+        const [real, number] = [row.group_number, placed[index]];
+        if (real === null) continue;
+        if (!number) append(this.turnedAway, real, { alerts: alertsIn(arrival, config, row) });
+        else if (!this.became.has(real) || arrival.signal.alerts.some(({ status }) => status === 'firing'))
+          this.link(real, number, change.unit(GroupSet).loaded(number)).signals.push(firstId + index);
       }
     });
   }
 
-  /** `events` are one action: more than one only for responders who were asked for together. */
+  /** `events` are one action: on several groups, or for several responders. */
   async act(events: readonly [Event, ...Event[]]): Promise<void> {
     const [event] = events;
     const { sandbox } = this;
@@ -98,7 +133,8 @@ export class Player {
         change.count('resumed_at', to - (change.counters.resumed_at ?? 0));
       });
     }
-    await sandbox.runUntil(Date.parse(event.at));
+    await this.moveTo(Date.parse(event.at), event.id - 1);
+    this.justPlayed = events.at(-1);
     try {
       await this.perform(events);
     } catch (error) {
@@ -106,6 +142,12 @@ export class Player {
       // A mode that was ended through its group has ended here already.
       if (event.type !== silenceEvents.modeEnded.type) this.impossible++;
     }
+  }
+
+  private async moveTo(time: number, afterEvent: number): Promise<void> {
+    const { justPlayed } = this;
+    this.justPlayed = undefined;
+    if (!justPlayed || !this.recording.followsAtOnce(justPlayed, time, afterEvent)) await this.sandbox.runUntil(time);
   }
 
   private async perform(events: readonly [Event, ...Event[]]): Promise<void> {
@@ -121,13 +163,14 @@ export class Player {
     else if (isA(any, silenceEvents.modeStarted)) {
       const plan = { ...any.data, length: any.data.for };
       const mode = await engine.change(actor, (change) => startMode(change, plan));
-      if (group !== null) this.link(group, mode.group);
+      if (group !== null && mode.group) this.link(group, mode.group);
     } else if (isA(any, silenceEvents.modeEnded)) {
       const { integration, resolve } = any.data;
       if (actor !== TOCSIN) await engine.change(actor, (change) => stopMode(change, integration, resolve));
     } else if (isA(any, turnAdvanced)) await call('chains.advance', { chain: data.chain, step: data.step });
 
-    const numbers = [...(this.became.get(group ?? 0) ?? [])];
+    const became = events.map((each) => [...(this.became.get(each.group ?? 0)?.keys() ?? [])]);
+    const numbers = [...new Set(became.flat())];
     const number = numbers.at(-1);
     // A maintenance gathers its groups by itself.
     if (number === undefined || (actor === TOCSIN && type === attached.type)) return;
@@ -138,7 +181,7 @@ export class Player {
     if (!operation) return;
     if (STOPS.includes(type)) await this.noteOvertaken(numbers, event);
     if (type === attached.type) {
-      const to = [...(this.became.get(Number(data.to)) ?? [])].at(-1);
+      const to = [...(this.became.get(Number(data.to))?.keys() ?? [])].at(-1);
       // Attached to a group from before the range: it stops paging all the same.
       await (to === undefined ? call('groups.silence', { numbers }) : call(operation, { numbers, to }));
     } else if (type === silenced.type) {
@@ -147,7 +190,8 @@ export class Player {
         for: data.for === null ? undefined : `${data.for}ms`,
         wake_on_new: data.wake_on_new,
       });
-    } else await call(operation, { numbers: type === unresolved.type ? [number] : numbers });
+    } else
+      await call(operation, { numbers: type === unresolved.type ? became.flatMap((each) => each.slice(-1)) : numbers });
   }
 
   /** Someone who answered a page that would now come later has not shown that it would never come. */
@@ -166,16 +210,23 @@ export class Player {
     }
   }
 
-  private link(real: number, replayed: number | null | undefined): void {
-    if (!replayed) return;
-    this.became.set(real, (this.became.get(real) ?? new Set<number>()).add(replayed));
-    if (!this.recording.origins.has(replayed)) this.recording.origins.set(replayed, real);
+  private link(real: number, replayed: number, group?: GroupRow): Flow {
+    const flows = this.became.get(real) ?? new Map<number, Flow>();
+    const known = flows.get(replayed);
+    if (known) return known;
+    const flow: Flow = { signals: [] };
+    this.became.set(real, flows.set(replayed, flow));
+    const origin = this.recording.origins.get(replayed);
+    if (origin === undefined) this.recording.origins.set(replayed, real);
+    else if (group && group.state !== 'firing') {
+      const why = `it would join #${origin}, which was already ${group.state}`;
+      flow.joinedQuiet = { pages: this.pages.get(replayed)?.length ?? 0, why };
+    }
+    return flow;
   }
 
-  private read(
-    { integration: stored, format, group_number: real, payload: text }: SignalRow,
-    config: Config,
-  ): Arrival[] {
+  private read(row: SignalRow, config: Config): Arrival[] {
+    const { integration: stored, format, group_number: real, payload: text } = row;
     if (real !== null && !this.recording.groups.has(real)) {
       this.leftOut.earlier.add(real);
       return [];
@@ -186,24 +237,32 @@ export class Player {
       stored,
     );
     const payload = JSON.parse(text);
+    const { parts } = this.sandbox.engine;
     try {
-      if (format === findingFormat.type) {
-        // Its mode raises it.
-        if (payload.labels?.alertname === 'Maintenance' && payload.verbatim) return [];
-        if (!payload.key) throw new Error('its payload was wiped');
-      } else if (!config.get('integrations', name))
-        throw new Error(`there is no integration ${name}, so it would be refused`);
-      const integration = integrationNamed(config, name);
-      const own = format === findingFormat.type;
-      const sender = own
-        ? findingFormat
-        : this.sandbox.engine.parts.senders.find(({ type }) => type === integration.type);
-      if (!sender?.read) throw new Error(`a ${integration.type} integration takes no alerts`);
-      return [{ integration: name, format: sender.type, payload, signal: sender.read(payload, integration) }];
+      if (format !== findingFormat.type) {
+        const integration = config.get('integrations', name);
+        if (!integration) throw new Error(`there is no integration ${name}, so it would be refused`);
+        return [arrivalOf(parts, config, { integration: name, format: integration.type }, payload)];
+      }
+      // Its mode raises it.
+      if (payload.labels?.alertname === 'Maintenance' && payload.verbatim) return [];
+      if (!payload.key) throw new Error('its payload was wiped');
+      return [arrivalOf(parts, config, { integration: name, format }, payload)];
     } catch (error) {
       if (real !== null && text === '{}') this.leftOut.wiped.add(real);
-      else if (real !== null) this.refused.set(real, error instanceof Error ? error.message : String(error));
+      else if (real !== null) this.turnAway(real, row, config, messageOf(error));
       return [];
+    }
+  }
+
+  /** Its alerts are named by the format that took it then. */
+  private turnAway(real: number, row: SignalRow, config: Config, why: string): void {
+    try {
+      const arrival = arrivalOf(this.sandbox.engine.parts, config, row, JSON.parse(row.payload));
+      const alerts = alertsIn(arrival, config, row);
+      if (alerts.length > 0) append(this.turnedAway, real, { alerts, why });
+    } catch {
+      append(this.turnedAway, real, { alerts: [], why });
     }
   }
 }

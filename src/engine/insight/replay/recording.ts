@@ -1,13 +1,15 @@
 import { consolePaged, deliveryEvents } from '../../../contract/deliveries.ts';
 import { MINUTE } from '../../../contract/duration.ts';
-import { escalationEvents, turnAdvanced } from '../../../contract/escalation-events.ts';
+import { CLOSE_CALL, escalationEvents, turnAdvanced } from '../../../contract/escalation-events.ts';
 import type { Event } from '../../../contract/events.ts';
 import { groupEvents } from '../../../contract/groups.ts';
 import { webhookEvents } from '../../../contract/webhooks.ts';
 import type { Message, Outcome, Page } from '../../delivery/service.ts';
 import { TOCSIN } from '../../kernel.ts';
+import type { Stay } from '../../people/presence.ts';
 import { append, isA } from '../log.ts';
 import { type Paged, pageIn } from '../pages.ts';
+import { presenceIn } from './presence.ts';
 import type { Outside } from './sandbox.ts';
 
 /** How far in time something seen is taken to hold. */
@@ -33,6 +35,14 @@ function endedFromOutside({ type, actor, data }: Event): boolean {
   return type === groupEvents.resolved.type && actor === TOCSIN && !own.test(String(data.why));
 }
 
+interface Waited {
+  from: number;
+  to: number;
+}
+
+const placeOf = (destination: string, { to }: Message): string =>
+  JSON.stringify([destination, to?.name ?? null, to?.channel ?? null]);
+
 interface Turn {
   chain: string | null | undefined;
   step: number;
@@ -50,23 +60,32 @@ export class Recording implements Outside {
   readonly firstTurns = new Map<string, Turn>();
   /** For each group of the replay, the real one that its first alert went to. */
   readonly origins = new Map<number, number>();
-  private readonly attempts = new Map<string, Outcome[]>();
+  private readonly attempts = new Map<string, Seen<Outcome>>();
   private readonly calls = new Map<string, boolean[]>();
   private readonly weather = new Map<string, Seen<Outcome>>();
-  private readonly presence = new Map<string, Seen<boolean>>();
-  private readonly everPresent = new Set<string>();
+  /** Steps and messages that were due, and that a change of state got ahead of. */
+  private readonly overtaken = { steps: new Map<number, Waited[]>(), messages: new Map<string, Waited[]>() };
   private readonly takenElsewhere = new Set<string>();
+
+  /** For each input, the id of the next event that was read. */
+  private readonly nextIds = new Map<Event, number>();
+  readonly presentAt: Outside['presentAt'];
+
+  constructor(stays: readonly Stay[]) {
+    this.presentAt = presenceIn(stays);
+  }
 
   take(event: Event): void {
     const [at, group] = [Date.parse(event.at), event.group ?? 0];
     const { type, data } = event;
+    const last = this.inputs.at(-1);
+    if (last && !this.nextIds.has(last)) this.nextIds.set(last, event.id);
     if (this.groups.has(group)) this.pages.push(...pageIn(event, at));
     const any: { type: string } = event;
     if (isA(any, groupEvents.opened)) {
       this.groups.set(group, { title: String(data.title ?? ''), at: event.at, chain: any.data.chain });
-    } else if (isA(any, escalationEvents.rules) || isA(any, consolePaged)) {
-      append(this.presence, any.data.user, { at, value: any.data.at_console });
-      if (any.data.at_console) this.everPresent.add(any.data.user);
+    } else if (isA(any, escalationEvents.overtaken)) {
+      append(this.overtaken.steps, group, { from: at - any.data.late, to: at });
     } else if (isA(any, escalationEvents.notified)) {
       this.turnGiven({ chain: this.groups.get(group)?.chain, step: any.data.step, person: any.data.people[0]?.user });
     } else if (isA(any, escalationEvents.takenElsewhere)) {
@@ -76,21 +95,27 @@ export class Recording implements Outside {
       if (data.paging) append(this.calls, `${group} ${data.webhook}`, taken);
     } else if (type.startsWith('delivery.')) {
       this.attempted(event, at);
-    } else if (type !== escalationEvents.started.type) {
+    } else if (type !== consolePaged.type) {
       if (isA(any, turnAdvanced)) this.turnGiven({ ...any.data, person: any.data.passed });
       // An event that gives a reason followed from something else, and the engine will come to it again, or not.
       if (data.why === undefined || endedFromOutside(event)) this.inputs.push(event);
     }
   }
 
+  /** Whether what came at `time`, just after event `id`, followed this input with no job's work between them. */
+  followsAtOnce(input: Event, time: number, id: number): boolean {
+    return Date.parse(input.at) === time && (this.nextIds.get(input) ?? Number.POSITIVE_INFINITY) > id;
+  }
+
   /** As that message went; or else as others to the same place went at the time; or else it arrives. */
-  send(destination: string, message: Message, now: number): Outcome {
+  send(destination: string, message: Message, now: number, rows?: (number | null)[]): Outcome {
     if (message.news === 'notice') return DELIVERED;
-    const place = JSON.stringify([destination, message.to?.name ?? null, message.to?.channel ?? null]);
-    const own = [message.group, ...(message.bundled ?? [])].map(({ number }) =>
-      this.attempts.get(`${this.origins.get(number)} ${message.news} ${place}`)?.shift(),
-    );
-    const recorded = own.find(Boolean);
+    const place = placeOf(destination, message);
+    const own = [message.group, ...(message.bundled ?? [])].flatMap(({ number }) => {
+      const times = rows?.filter((group) => group === number).length ?? 1;
+      return this.attempts.get(`${this.origins.get(number)} ${message.news} ${place}`)?.splice(0, times) ?? [];
+    });
+    const recorded = own[0]?.value;
     if (recorded) return recorded;
     const likely = nearest(this.weather.get(place), now) ?? DELIVERED;
     return likely.result === 'retry' ? { ...likely, wait: undefined } : likely;
@@ -104,8 +129,21 @@ export class Recording implements Outside {
     return this.calls.get(`${this.origins.get(group)} ${webhook}`)?.shift() ?? true;
   }
 
-  presentAt(time: number): Set<string> {
-    return new Set([...this.everPresent].filter((user) => nearest(this.presence.get(user), time)));
+  stepWaits(group: number, now: number): number | undefined {
+    const steps = this.overtaken.steps.get(this.origins.get(group) ?? 0);
+    const step = steps?.find(({ from, to }) => Math.abs(now - from) <= CLOSE_CALL && now <= to);
+    // The command that overtook it is played after the jobs of its own millisecond.
+    return step && step.to + 1;
+  }
+
+  messageWaits(destination: string, message: Message, now: number): number | undefined {
+    if (message.news !== 'firing' || message.bundled) return undefined;
+    const [origin, place] = [this.origins.get(message.group.number), placeOf(destination, message)];
+    const unsent = this.overtaken.messages.get(`${origin} ${place}`);
+    const waited = unsent?.find(({ from, to }) => from - CLOSE_CALL <= now && now < to);
+    // The attempts that it did make come first.
+    const next = this.attempts.get(`${origin} firing ${place}`)?.[0];
+    return waited && !(next && next.at <= waited.to) ? waited.to + 1 : undefined;
   }
 
   private turnGiven(turn: Turn): void {
@@ -114,12 +152,17 @@ export class Recording implements Outside {
   }
 
   private attempted({ type, group, data }: Event, at: number): void {
+    const place = JSON.stringify([data.destination, data.person, data.channel]);
+    if (type === deliveryEvents.dropped.type) {
+      if (data.queued_at)
+        append(this.overtaken.messages, `${group} ${place}`, { from: Number(data.queued_at), to: at });
+      return;
+    }
     const reason = String(data.error);
     let outcome = DELIVERED;
     if (type === deliveryEvents.retrying.type) outcome = { result: 'retry', reason, wait: Number(data.wait) };
     else if (type === deliveryEvents.failed.type) outcome = { result: 'rejected', reason };
-    const place = JSON.stringify([data.destination, data.person, data.channel]);
-    append(this.attempts, `${group} ${data.news} ${place}`, outcome);
+    append(this.attempts, `${group} ${data.news} ${place}`, { at, value: outcome });
     append(this.weather, place, { at, value: outcome });
   }
 }

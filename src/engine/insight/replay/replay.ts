@@ -1,7 +1,6 @@
 import { configChanged } from '../../../contract/config.ts';
 import { formatDuration } from '../../../contract/duration.ts';
 import { Refusal } from '../../../contract/errors.ts';
-import { escalationEvents } from '../../../contract/escalation-events.ts';
 import type { Event } from '../../../contract/events.ts';
 import type { ReplayReport } from '../../../contract/insight-replay.ts';
 import type { Input } from '../../../contract/operations.ts';
@@ -13,7 +12,7 @@ import { type Parts, TOCSIN } from '../../kernel.ts';
 import { append, ofType } from '../log.ts';
 import type { Paged } from '../pages.ts';
 import { compare } from './compare.ts';
-import { Player } from './player.ts';
+import { actionsIn, Player } from './player.ts';
 import { Recording } from './recording.ts';
 import { Sandbox } from './sandbox.ts';
 import { type Beginning, type Source, Surroundings } from './surroundings.ts';
@@ -51,17 +50,6 @@ async function* batches(
     from = rows.at(-1)?.id ?? last;
   }
   if (batch.length > 0) yield batch;
-}
-
-function actionsIn(inputs: readonly Event[]): [Event, ...Event[]][] {
-  const actions: [Event, ...Event[]][] = [];
-  const key = ({ type, at, actor, group }: Event): string => `${type} ${at} ${group} ${actor}`;
-  for (const event of inputs) {
-    const last = actions.at(-1);
-    if (last && event.type === escalationEvents.responders.type && key(last[0]) === key(event)) last.push(event);
-    else actions.push([event]);
-  }
-  return actions;
 }
 
 function missingFrom(
@@ -108,7 +96,7 @@ export async function replay(
       `The range holds ${total} payloads, and a replay takes ${MOST_PAYLOADS}; give a later start.`,
     );
   }
-  const recording = new Recording();
+  const recording = new Recording(beginning.stays);
   for (let { after } = events; after < events.last; ) {
     const page = await source.call('history.events', { after, last: events.last }, signal);
     for (const event of page.events) recording.take(event);

@@ -6,8 +6,10 @@ import { alerts } from '../../alerts/index.ts';
 import { config } from '../../config/index.ts';
 import { reportHealth } from '../../delivery/health.ts';
 import { delivery } from '../../delivery/index.ts';
+import { sendDelivery } from '../../delivery/send.ts';
 import type { Message, Outcome, Page, Service } from '../../delivery/service.ts';
 import { RunningEngine } from '../../engine.ts';
+import { resume } from '../../escalation/escalation-set.ts';
 import { escalation } from '../../escalation/index.ts';
 import { features } from '../../features.ts';
 import { type Deadline, type Feature, on, type Parts } from '../../kernel.ts';
@@ -19,18 +21,54 @@ import { PAGE_EVENTS, type Paged, pageIn } from '../pages.ts';
 
 /** What the world outside would have answered. */
 export interface Outside {
-  send(destination: string, message: Message, now: number): Outcome;
+  /** `rows` gives the group of each delivery in a bundle, where one group may come twice. */
+  send(destination: string, message: Message, now: number, rows?: (number | null)[]): Outcome;
   acknowledged(destination: string, page: Page): boolean;
   takesCall(webhook: string, group: number): boolean;
   presentAt(time: number): Set<string>;
+  /** Until when a step that is due now really went unrun. */
+  stepWaits?(group: number, now: number): number | undefined;
+  /** Until when a message that could go now really stayed in the queue. */
+  messageWaits?(destination: string, message: Message, now: number): number | undefined;
 }
+
+type Job = NonNullable<Feature['jobs']>[number];
 
 /** Named one by one, so that a feature added later can send nothing from here until someone lists it. */
 const DECIDE_PAGING = [config, schedules, silences, delivery, escalation, alerts];
 /** These raise tocsin's alerts about itself. Replay has those on record, and a test is not about them. */
 const WATCHES = [watchSchedule.kind, reportHealth.kind];
 
-function confined(feature: Feature): Feature {
+/** What an errand and its simulated service tell each other. They share the attempt's signal. */
+const attempts = new WeakMap<AbortSignal, { rows?: (number | null)[]; retryAt?: number }>();
+
+/** The sandbox is never late. A daemon is, a little, and an acknowledgment in that moment spares a page. */
+function paced(job: Job, outside: Outside): Job {
+  if (job.kind === resume.kind) {
+    const due: typeof resume.due = (change, numbers) => {
+      const onTime = numbers.filter((number) => {
+        const at = outside.stepWaits?.(number, change.now);
+        if (at) change.schedule(resume, number, { at });
+        return !at;
+      });
+      return resume.due(change, onTime);
+    };
+    return { ...resume, due };
+  }
+  if (job.kind !== sendDelivery.kind) return job;
+  const run: typeof sendDelivery.run = async (ids, attempt) => {
+    if (ids.length > 1) {
+      const rows = attempt.engine.store.db.selectFrom('deliveries').select('group_number').where('id', 'in', ids);
+      attempts.set(attempt.signal, { rows: (await rows.execute()).map((row) => row.group_number) });
+    }
+    const conclusion = await sendDelivery.run(ids, attempt);
+    const retryAt = attempts.get(attempt.signal)?.retryAt;
+    return retryAt ? async () => ({ retryAt }) : conclusion;
+  };
+  return { ...sendDelivery, run };
+}
+
+function confined(feature: Feature, outside: Outside): Feature {
   const { kinds, settings, handlers, reactions, jobs = [] } = feature;
   if (!DECIDE_PAGING.includes(feature)) return { kinds, settings };
   const idle = (kind: string): Deadline => ({ kind, due: async () => {} });
@@ -39,7 +77,7 @@ function confined(feature: Feature): Feature {
     settings,
     handlers,
     reactions,
-    jobs: jobs.map((job) => (WATCHES.includes(job.kind) ? idle(job.kind) : job)),
+    jobs: jobs.map((job) => (WATCHES.includes(job.kind) ? idle(job.kind) : paced(job, outside))),
   };
 }
 
@@ -47,7 +85,12 @@ function simulated(service: Service, outside: Outside): Service {
   const { type, settings, check, channels, lacks, follows, wakes } = service;
   return {
     ...{ type, settings, check, channels, lacks, follows, wakes },
-    send: async (message, { destination, now }) => outside.send(destination.name, message, now),
+    async send(message, { destination, now, signal }) {
+      const until = outside.messageWaits?.(destination.name, message, now);
+      if (!until) return outside.send(destination.name, message, now, attempts.get(signal)?.rows);
+      attempts.set(signal, { retryAt: until });
+      return { result: 'retry', reason: 'it is still in the queue' };
+    },
     acknowledged:
       service.acknowledged && (async (page, { destination }) => outside.acknowledged(destination.name, page)),
   };
@@ -71,11 +114,18 @@ function simulatedWebhooks(outside: Outside): Feature {
 
 /** The real engine on a store in memory and a virtual clock. It sends nothing and fetches nothing. */
 export class Sandbox {
+  /** No job falls due before this. */
+  private quietUntil = Number.POSITIVE_INFINITY;
+
   private constructor(
     readonly engine: RunningEngine,
     readonly clock: VirtualClock,
     private readonly faults: unknown[],
-  ) {}
+  ) {
+    engine.store.onCommit((soonest) => {
+      this.quietUntil = Math.min(this.quietUntil, soonest);
+    });
+  }
 
   static async open(parts: Parts, start: number, outside: Outside, paged: (page: Paged) => void): Promise<Sandbox> {
     const clock = new VirtualClock(start);
@@ -99,17 +149,22 @@ export class Sandbox {
       },
     };
     const engine = new RunningEngine(await Store.open(':memory:', clock), lent, [
-      ...features.map(confined),
+      ...features.map((feature) => confined(feature, outside)),
       simulatedWebhooks(outside),
       recorder,
     ]);
-    engine.jobs.start();
     return new Sandbox(engine, clock, faults);
   }
 
-  /** A job that throws would otherwise pass for a page that was never due. */
+  /** Jobs run only in here, so commands given one after another have none between them. */
   async runUntil(time: number): Promise<void> {
-    await this.engine.runUntil(time);
+    const { engine, clock } = this;
+    if (Math.max(time, clock.now()) < this.quietUntil) return clock.set(Math.max(time, clock.now()));
+    engine.jobs.start();
+    await engine.runUntil(time);
+    await engine.jobs.stop(0);
+    this.quietUntil = engine.jobs.nextDue;
+    // A job that throws would otherwise pass for a page that was never due.
     if (this.faults.length > 0) throw this.faults[0];
   }
 
