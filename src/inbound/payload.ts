@@ -6,6 +6,7 @@ import type { Labels } from '../contract/words.ts';
 export type Fields = Record<string, unknown>;
 
 const MOST_LABELS = 256;
+const LONGEST_NAME = 256;
 const LONGEST_VALUE = 10_000;
 const YEAR_1971 = 31_536_000_000;
 const YEAR_9999 = 253_370_764_800_000;
@@ -29,13 +30,26 @@ export function textOf(value: unknown): string | undefined {
   return typeof value === 'string' ? value : JSON.stringify(value);
 }
 
+/** Nearly all are, and copying them whole is many times quicker than mending each. */
+function areSoundLabels(value: unknown): value is Labels {
+  if (!isFields(value)) return false;
+  let count = 0;
+  for (const name in value) {
+    const text = value[name];
+    if (typeof text !== 'string' || text === '' || text.length > LONGEST_VALUE) return false;
+    if (name.length > LONGEST_NAME || ++count > MOST_LABELS) return false;
+  }
+  return true;
+}
+
 /** Empty values are left out, as in Prometheus. */
 export function labelsOf(value: unknown): Labels {
+  if (areSoundLabels(value)) return { ...value };
   const labels: [string, string][] = [];
   for (const [name, given] of Object.entries(fieldsOf(value))) {
     const text = textOf(given);
     if (text !== undefined && labels.length < MOST_LABELS)
-      labels.push([shorten(name, 256), shorten(text, LONGEST_VALUE)]);
+      labels.push([shorten(name, LONGEST_NAME), shorten(text, LONGEST_VALUE)]);
   }
   return Object.fromEntries(labels);
 }

@@ -2,7 +2,7 @@
 import { Refusal } from '../contract/errors.ts';
 import { shorten } from '../contract/text.ts';
 import type { Labels } from '../contract/words.ts';
-import type { Post } from '../engine/expiry/message.ts';
+import { type Post, rememberingLast } from '../engine/expiry/message.ts';
 import { fingerprintOf } from './fingerprint.ts';
 import { isFields, timeOf } from './payload.ts';
 
@@ -42,17 +42,8 @@ export function instantOf(given: unknown, what: string): number | undefined {
   return far > Date.UTC(9000) ? Date.UTC(9998) : undefined;
 }
 
-/** The alerts of one request mostly share their times, so the last of each is remembered. */
-function remembering(what: string): (given: unknown) => number | undefined {
-  let last: { given: unknown; time?: number } = { given: undefined };
-  return (given) => {
-    if (given !== last.given) last = { given, time: instantOf(given, what) };
-    return last.time;
-  };
-}
-
-const startOf = remembering('startsAt');
-const endOf = remembering('endsAt');
+const startOf = rememberingLast((given: unknown) => instantOf(given, 'startsAt'));
+const endOf = rememberingLast((given: unknown) => instantOf(given, 'endsAt'));
 
 function postOf(item: unknown): Post {
   if (!isFields(item)) throw new Fault('type', 'it must be an object');

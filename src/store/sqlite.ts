@@ -30,21 +30,36 @@ class Compiler extends SqliteQueryCompiler {
   }
 }
 
+type Runner = (parameters: readonly unknown[]) => QueryResult<unknown>;
+
+function runnerFor(statement: Sqlite.Statement): Runner {
+  if (!statement.reader) return (given) => ({ rows: [], numAffectedRows: BigInt(statement.run(given).changes) });
+  const names = statement.columns().map(({ name }) => name);
+  // Copies of one object, filled here, cost half what the binding's own rows do. Parsing gives it a compact shape.
+  const blank = JSON.parse(JSON.stringify(Object.fromEntries(names.map((name) => [name, null]))));
+  const rowOf = (values: unknown[]): object => {
+    const row = { ...blank };
+    for (let at = 0; at < names.length; at++) row[names[at] as string] = values[at];
+    return row;
+  };
+  statement.raw();
+  return (given) => ({ rows: (statement.all(given) as unknown[][]).map(rowOf) });
+}
+
 /** Kysely's own driver prepares each statement anew, which costs more than running it. */
 class CachingConnection implements DatabaseConnection {
-  private readonly statements = new Map<string, Sqlite.Statement>();
+  private readonly runners = new Map<string, Runner>();
 
   constructor(private readonly file: Sqlite.Database) {}
 
   async executeQuery<Row>({ sql, parameters }: CompiledQuery): Promise<QueryResult<Row>> {
-    let statement = this.statements.get(sql);
-    if (!statement) {
-      if (this.statements.size >= CACHED_STATEMENTS) this.statements.clear();
-      statement = this.file.prepare(sql);
-      this.statements.set(sql, statement);
+    let run = this.runners.get(sql);
+    if (!run) {
+      if (this.runners.size >= CACHED_STATEMENTS) this.runners.clear();
+      run = runnerFor(this.file.prepare(sql));
+      this.runners.set(sql, run);
     }
-    if (statement.reader) return { rows: statement.all(parameters) as Row[] };
-    return { rows: [], numAffectedRows: BigInt(statement.run(parameters).changes) };
+    return run(parameters) as QueryResult<Row>;
   }
 
   async *streamQuery<Row>(query: CompiledQuery): AsyncIterableIterator<QueryResult<Row>> {

@@ -31,12 +31,10 @@ export function webLink(link: string | undefined): string | null {
 }
 
 export function sharedLabels(alerts: readonly Pick<Alert, 'labels'>[]): Labels {
-  const [first, ...rest] = alerts;
-  if (rest.length === 0) return first?.labels ?? {};
-  const shared = Object.entries(first?.labels ?? {}).filter(([name, value]) =>
-    rest.every(({ labels }) => labels[name] === value),
-  );
-  return Object.fromEntries(shared);
+  const first = alerts[0]?.labels ?? {};
+  const names = Object.keys(first);
+  const shared = names.filter((name) => alerts.every(({ labels }) => labels[name] === first[name]));
+  return shared.length === names.length ? first : Object.fromEntries(shared.map((name) => [name, first[name] ?? '']));
 }
 
 /** A signal after its integration's templates and routes have had their say. It never throws, and stores nothing. */

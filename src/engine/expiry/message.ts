@@ -11,6 +11,7 @@ import type { Change } from '../kernel.ts';
 export const PROMETHEUS = 'prometheus';
 export const ALL_LABELS = '...';
 export const RESOLVE_TIMEOUT = '5m';
+const GROUP_BY = ['alertname'];
 
 export interface PrometheusSettings {
   group_by?: string[];
@@ -25,12 +26,24 @@ export interface Post extends Pick<Alert, 'labels' | 'annotations' | 'link' | 's
 
 export type Told = Post & Pick<Alert, 'status'>;
 
-export function groupLabelsOf(labels: Labels, { group_by = ['alertname'] }: PrometheusSettings): Labels {
+/** For work on times, which the alerts of one request mostly share. */
+export function rememberingLast<Given, Result>(work: (given: Given) => Result): (given: Given) => Result {
+  let last: { given: Given; result: Result } | undefined;
+  return (given) => {
+    if (!last || given !== last.given) last = { given, result: work(given) };
+    return last.result;
+  };
+}
+
+export function groupLabelsOf(labels: Labels, { group_by = GROUP_BY }: PrometheusSettings): Labels {
   if (group_by.includes(ALL_LABELS)) return labels;
   return Object.fromEntries(
     group_by.flatMap((name) => (Object.hasOwn(labels, name) ? [[name, labels[name] ?? '']] : [])),
   );
 }
+
+const timeText = (time: number | undefined): string | undefined => isoOrNull(time) ?? undefined;
+const [startText, endText] = [rememberingLast(timeText), rememberingLast(timeText)];
 
 /** `expired` says that the alerts ran out, and that their sender reported no recovery. */
 export function messageFor(integration: Prometheus, alerts: readonly Told[], expired = false): object {
@@ -44,8 +57,8 @@ export function messageFor(integration: Prometheus, alerts: readonly Told[], exp
       status,
       labels,
       annotations,
-      startsAt: isoOrNull(startsAt) ?? undefined,
-      endsAt: isoOrNull(endsAt) ?? undefined,
+      startsAt: startText(startsAt),
+      endsAt: endText(endsAt),
       generatorURL: link,
       fingerprint,
     })),
@@ -70,7 +83,7 @@ export function arrivalsFor(
   };
   // Firing ones first, so that a group does not end between one alert's recovery and another's start.
   const ordered = alerts.toSorted((a, b) => Number(a.status !== 'firing') - Number(b.status !== 'firing'));
-  const { routes = [], templates } = integration;
+  const { routes = [], templates, group_by = GROUP_BY } = integration;
   if (!expired && (templates || routes.some(({ match }) => match === undefined))) {
     return ordered.map((alert) => arrivalOf([alert]));
   }
@@ -78,7 +91,8 @@ export function arrivalsFor(
   for (const alert of ordered) {
     const route =
       routes.length > 0 && !expired && new Prepared(arrivalOf([alert]), integration, change.now).routing.key;
-    const key = JSON.stringify([alert.status, route, groupLabelsOf(alert.labels, integration)]);
+    const grouping = group_by.includes(ALL_LABELS) ? alert.fingerprint : group_by.map((name) => alert.labels[name]);
+    const key = JSON.stringify([alert.status, route, grouping]);
     if (!signals.get(key)?.push(alert)) signals.set(key, [alert]);
   }
   return [...signals.values()].map(arrivalOf);

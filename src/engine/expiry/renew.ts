@@ -98,23 +98,29 @@ class Renewal {
     if (this.endedOnArrival.length > 0) await raiseSlowClock(change, this.id, this.endedOnArrival);
   }
 
-  /** The posts that are more than renewals, in runs that name no alert twice, so that each run may be reordered. */
+  /**
+   * The posts that are more than renewals, in runs that may each be reordered: one names no alert twice, and ends with
+   * a request that brings a recovery. The longer a run, the more alerts share a signal, which is what a storm costs.
+   */
   private newsIn(requests: readonly (readonly Post[])[]): Told[][] {
     const runs: Told[][] = [];
+    const run = new Map<string, Told>();
+    const endRun = (): void => {
+      if (run.size > 0) runs.push([...run.values()]);
+      run.clear();
+    };
     for (const posts of requests) {
-      let run: Map<string, Told> | undefined;
+      let recovers = false;
       for (const each of posts) {
         const told = this.renew(each);
         if (!told) continue;
-        if (run?.has(told.fingerprint)) {
-          runs.push([...run.values()]);
-          run = undefined;
-        }
-        run ??= new Map();
+        if (run.has(told.fingerprint)) endRun();
         run.set(told.fingerprint, told);
+        recovers ||= told.status === 'resolved';
       }
-      if (run) runs.push([...run.values()]);
+      if (recovers) endRun();
     }
+    endRun();
     return runs;
   }
 
