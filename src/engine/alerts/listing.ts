@@ -1,11 +1,13 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type RawBuilder, type SelectQueryBuilder, sql } from 'kysely';
 import { Refusal } from '../../contract/errors.ts';
-import { compileMatchers } from '../../contract/matchers.ts';
+import { compileMatchers, parseMatchers } from '../../contract/matchers.ts';
 import type { Output, Parsed } from '../../contract/operations.ts';
 import { SEVERITIES, STATES, urgency } from '../../contract/words.ts';
 import type { Tables } from '../../store/tables.ts';
 import type { View } from '../kernel.ts';
 import { presentGroups } from './present.ts';
+import { SearchIndex, type Span, searchedText } from './search-index.ts';
 import type { GroupRow } from './tables.ts';
 
 /** `among` leaves out the groups that are closed to the caller. */
@@ -13,8 +15,12 @@ type Listing = Parsed<'groups.list'> & { among?: RawBuilder<boolean> };
 type Query = SelectQueryBuilder<Tables, 'groups', GroupRow>;
 
 const SCAN_STEP = 1000;
+const ALL_NUMBERS: Span = { from: 0, to: Number.MAX_SAFE_INTEGER };
+const RESOLVED = urgency('resolved', 'info');
 
 const containing = (text: string): string => `%${text.replace(/[\\%_]/g, '\\$&')}%`;
+
+const wordsIn = (text: string | undefined): string[] => text?.split(/\s+/).filter(Boolean) ?? [];
 
 function filtered({ db }: View, { severity, integration, team, user, text, since, among }: Listing): Query {
   let query: Query = db.selectFrom('groups').selectAll();
@@ -27,9 +33,8 @@ function filtered({ db }: View, { severity, integration, team, user, text, since
     const paged = containing(JSON.stringify(user));
     query = query.where(sql<boolean>`(acknowledged_by = ${user} or paged like ${paged} escape '\\')`);
   }
-  for (const word of text?.split(/\s+/).filter(Boolean) ?? []) {
-    const haystack = sql`lower(title || ' ' || integration || ' ' || labels || ' ' || message)`;
-    query = query.where(sql<boolean>`${haystack} like lower(${containing(word)}) escape '\\'`);
+  for (const word of wordsIn(text)) {
+    query = query.where(sql<boolean>`lower(${searchedText}) like lower(${containing(word)}) escape '\\'`);
   }
   return query;
 }
@@ -44,6 +49,27 @@ function urgencies({ state, severity }: Listing): number[] {
 }
 
 const ascends = ({ sort, backward }: Listing): boolean => (sort === 'oldest') !== Boolean(backward);
+
+/** What the text of every matching group holds. `severity` is matched even where no label gives it. */
+function neededWords({ text, integration, match }: Listing): string[] {
+  const labels = (match ? parseMatchers(match) : [])
+    .filter(({ name, operator, value }) => operator === '=' && value !== '' && name !== 'severity')
+    .map(({ name, value }) => JSON.stringify({ [name]: value }).slice(1, -1));
+  return [...wordsIn(text), ...wordsIn(integration), ...labels];
+}
+
+/** The numbers worth reading at one urgency, past `after`, in the order asked for. */
+async function spansToRead(view: View, listing: Listing, level: number, after: number | undefined): Promise<Span[]> {
+  const words = level === RESOLVED ? neededWords(listing) : [];
+  const spans = words.length > 0 ? await SearchIndex.of(view).spansFor(view, words) : [ALL_NUMBERS];
+  const oldest = ascends(listing);
+  const left = after === undefined ? spans : spans.map((span) => past(span, after, oldest));
+  return (oldest ? left : left.toReversed()).filter(({ from, to }) => from <= to);
+}
+
+function past({ from, to }: Span, number: number, oldest: boolean): Span {
+  return oldest ? { from: Math.max(from, number + 1), to } : { from, to: Math.min(to, number - 1) };
+}
 
 /** Reads one urgency in number order. Each is a range of one index, so a page costs the same in a store of any size. */
 async function readRange(
@@ -61,11 +87,14 @@ async function readRange(
     .orderBy('number', oldest ? 'asc' : 'desc')
     .limit(step);
   const found: GroupRow[] = [];
-  for (let last = after; found.length < limit; ) {
-    const rows = await (last === undefined ? range : range.where('number', oldest ? '>' : '<', last)).execute();
+  const spans = await spansToRead(view, listing, level, after);
+  for (let span = spans.shift(); span && found.length < limit; span = spans.shift()) {
+    const rows = await range.where('number', '>=', span.from).where('number', '<=', span.to).execute();
     found.push(...(holds ? rows.filter((row) => holds({ severity: row.severity, ...JSON.parse(row.labels) })) : rows));
-    if (rows.length < step) break;
-    last = rows.at(-1)?.number;
+    const last = rows[step - 1];
+    if (last) spans.unshift(past(span, last.number, oldest));
+    // SQLite reads on this thread, and a long search must not keep alerts waiting.
+    if (spans.length > 0 && found.length < limit) await nextTurn();
   }
   return found.slice(0, limit);
 }
