@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, realpathSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 
 const folder = resolve(process.env.TOCSIN_SHARED ?? join(import.meta.dirname, '../../../shared'));
@@ -7,5 +7,5 @@ const folder = resolve(process.env.TOCSIN_SHARED ?? join(import.meta.dirname, '.
 export function shared(path) {
   const file = join(folder, path);
   if (!existsSync(file)) throw new Error(`${file} is missing; set TOCSIN_SHARED to the folder of sample data`);
-  return file;
+  return realpathSync(file);
 }
