@@ -61,7 +61,6 @@ export async function httpCall({
     }
     // got listens to the signal until the stream is destroyed, and a later abort would be an uncaught error.
     stream.destroy();
-    stream.destroy();
     const { statusCode: status = 0, headers = {} } = stream.response ?? {};
     return { status, headers, bytes: Buffer.concat(chunks, Math.min(size, limit)), cut: size > limit };
   } catch (error) {

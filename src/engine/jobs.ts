@@ -12,7 +12,7 @@ import {
   retryJob,
   stillHeld,
 } from '../store/job-queue.ts';
-import type { BatchWork } from '../store/store.ts';
+import type { BatchWork, Store } from '../store/store.ts';
 import type { JobRow } from '../store/tables.ts';
 import type { Transaction } from '../store/transaction.ts';
 import type { Change, Conclusion, Deadline, Engine, Errand } from './kernel.ts';
@@ -35,6 +35,10 @@ export class JobRunner {
   private readonly deadlines = new Map<string, BatchWork<number, void>>();
   private readonly errands = new Map<string, Errand<unknown>>();
   private readonly running = new Map<number, Running>();
+  /** By pool. One at a time, or two would each take all its room. */
+  private readonly leasing = new Map<string, Promise<void>>();
+  /** Their work outside is over, so their room is free though their rows are not yet gone. */
+  private readonly concluding = new WeakSet<LeasedJob>();
   private looping: Promise<void> | undefined;
   private lookAgain = false;
   private wakeAt = Number.POSITIVE_INFINITY;
@@ -58,6 +62,10 @@ export class JobRunner {
     this.unsubscribe = this.engine.store.onCommit((soonest) => {
       if (soonest < this.wakeAt) this.wake();
     });
+    // A page is leased in the commit that queues it, which saves it the wait for a second sync.
+    this.engine.store.closer = (pools, join) => {
+      for (const pool of pools) if (pool !== '' && this.room(pool) > 0) this.runErrands(pool, join).catch(() => {});
+    };
     this.wake();
   }
 
@@ -65,7 +73,8 @@ export class JobRunner {
   async stop(patience: number): Promise<void> {
     this.unsubscribe?.();
     this.unsubscribe = undefined;
-    await this.looping;
+    this.engine.store.closer = undefined;
+    await Promise.allSettled([this.looping, ...this.leasing.values()]);
     this.cancelAlarm();
     for (const { job, abort } of this.running.values()) if (this.stands(job)) abort.abort();
     const all = Promise.all([...this.running.values()].map(({ done }) => done));
@@ -81,10 +90,10 @@ export class JobRunner {
   async idle(hangs: (pool: string) => boolean = () => false): Promise<void> {
     for (;;) {
       this.wake();
-      await this.looping;
+      await Promise.allSettled([this.looping, ...this.leasing.values()]);
       const awaited = [...this.running.values()].filter(({ job }) => !hangs(job.pool) && !this.stands(job));
       if (awaited.length > 0) await Promise.race(awaited.map(({ done }) => done));
-      else if (!this.looping) return;
+      else if (!this.looping && this.leasing.size === 0) return;
     }
   }
 
@@ -123,10 +132,11 @@ export class JobRunner {
     if (now >= this.renewAt || now < this.renewAt - LEASE_MS) await this.renew(now);
     let next = Number.POSITIVE_INFINITY;
     const started: Promise<void>[] = [];
-    for (const { pool, ready_at } of await readyTimes(this.engine.store.db)) {
+    const { store } = this.engine;
+    for (const { pool, ready_at } of await readyTimes(store.db)) {
       if (ready_at > now) next = Math.min(next, ready_at);
       else if (pool === '') started.push(this.runDeadlines(now));
-      else if (this.room(pool) > 0) started.push(this.runErrands(pool));
+      else if (this.room(pool) > 0) started.push(this.runErrands(pool, (work) => store.commit(work)));
     }
     for (const result of await Promise.allSettled(started)) if (result.status === 'rejected') throw result.reason;
     if (started.length > 0) this.lookAgain = true;
@@ -173,25 +183,37 @@ export class JobRunner {
 
   private room(pool: string): number {
     let room = this.errands.get(pool.slice(0, pool.indexOf(' ')))?.concurrency ?? DEFAULT_CONCURRENCY;
-    for (const { job } of this.running.values()) if (job.pool === pool) room--;
+    for (const { job } of this.running.values()) if (job.pool === pool && !this.concluding.has(job)) room--;
     return room;
   }
 
-  private async runErrands(pool: string): Promise<void> {
-    for (const job of await this.engine.store.commit((tx) => leaseJobs(tx, pool, this.room(pool)))) {
+  private runErrands(pool: string, commit: Store['commit']): Promise<void> {
+    const leased =
+      this.leasing.get(pool) ??
+      commit((tx) => leaseJobs(tx, pool, this.room(pool)))
+        .then((jobs) => this.begin(jobs))
+        .finally(() => this.leasing.delete(pool));
+    this.leasing.set(pool, leased);
+    return leased;
+  }
+
+  private begin(jobs: LeasedJob[]): void {
+    for (const job of jobs) {
       const ours = this.running.get(job.id);
-      if (ours) {
+      if (ours && (job.interrupted || !this.concluding.has(ours.job))) {
         // The clock jumped past a lease of our own.
         ours.job.lease = job.lease;
         continue;
       }
       const abort = new AbortController();
       const done = this.attempt(job, abort.signal).finally(() => {
-        this.running.delete(job.id);
+        if (this.running.get(job.id)?.job === job) this.running.delete(job.id);
         this.wake();
       });
       this.running.set(job.id, { job, abort, done });
     }
+    // The alarm must now allow for renewing these leases.
+    if (jobs.length > 0) this.wake();
   }
 
   private async attempt(job: LeasedJob, signal: AbortSignal): Promise<void> {
@@ -223,6 +245,8 @@ export class JobRunner {
     );
     await this.withChange(tx, async (change) => {
       for (const { job, conclusion } of ended) {
+        this.concluding.add(job);
+        tx.jobs.stirred.add(job.pool);
         const again = await conclusion(change, held.has(job.id));
         if (!held.has(job.id)) continue;
         if (again) await retryJob(tx, job.id, again.retryAt, job.attempts);

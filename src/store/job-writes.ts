@@ -16,6 +16,7 @@ export interface NewJob {
 
 interface Writer {
   db: Db;
+  now: number;
   count(name: string): number;
   put(table: 'jobs', rows: JobRow[]): Promise<void>;
 }
@@ -27,6 +28,8 @@ export class JobWrites {
   private readonly addedTags = new Map<string, JobRow[]>();
   /** The earliest time at which one of these changes needs the runner. */
   soonest = Number.POSITIVE_INFINITY;
+  /** The pools that may have a job to start once these changes are made. */
+  readonly stirred = new Set<string>();
 
   constructor(private readonly tx: Writer) {}
 
@@ -48,6 +51,7 @@ export class JobWrites {
     };
     if (key !== undefined) this.removed.key.add(key);
     if (tag !== undefined) this.addedTags.set(tag, [...(this.addedTags.get(tag) ?? []), row]);
+    if (dueAt <= this.tx.now) this.stirred.add(pool);
     this.added.set(key ?? id, row);
     this.soonest = Math.min(this.soonest, dueAt);
   }

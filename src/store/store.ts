@@ -22,12 +22,16 @@ interface Request extends Share {
 /** Called after each commit, here or on another daemon, with the earliest time that a job needs attention. */
 type Listener = (soonestJob: number) => void;
 
+/** Offered the end of each commit that stirred some pools of jobs. Work that it gives to `join` is part of that commit. */
+type Closer = (pools: ReadonlySet<string>, join: Store['commit']) => void;
+
 /** The one write path. Requests that arrive together share a commit, in order; a bad one fails alone. */
 export class Store {
   /** As of the last commit seen. */
   counters: Readonly<Counters> = {};
   /** Why the last commit failed, until one succeeds. */
   trouble: string | undefined;
+  closer: Closer | undefined;
   private waiting: Request[] = [];
   private readonly listeners = new Set<Listener>();
   private writing: Promise<void> | undefined;
@@ -129,9 +133,27 @@ export class Store {
       await commit.run(requests.slice(start, end));
       start = end;
     }
+    for (const request of this.closingRequests(commit, requests)) await commit.run([request]);
     commit.counters.commit = (commit.counters.commit ?? 0) + 1;
     await sql`update head set counters = ${JSON.stringify(commit.counters)}`.execute(db);
     return commit;
+  }
+
+  /** They are added to `requests` too, so that they hear of it if the commit fails. */
+  private closingRequests({ stirred }: Commit, requests: Request[]): Request[] {
+    const start = requests.length;
+    const join: Store['commit'] = (work) =>
+      new Promise((resolve, reject) => {
+        requests.push({
+          work: async (tx) => [await work(tx)],
+          item: undefined,
+          lane: work,
+          resolve,
+          reject,
+        } as Request);
+      });
+    if (stirred.size > 0) this.closer?.(stirred, join);
+    return requests.slice(start);
   }
 }
 
@@ -150,6 +172,7 @@ function isStoreFault(error: unknown): boolean {
 
 class Commit {
   readonly answers: (() => void)[] = [];
+  readonly stirred = new Set<string>();
   soonestJob = Number.POSITIVE_INFINITY;
 
   constructor(
@@ -173,6 +196,7 @@ class Commit {
       await tx.flush();
       this.counters = tx.counters;
       this.soonestJob = Math.min(this.soonestJob, tx.jobs.soonest);
+      for (const pool of tx.jobs.stirred) this.stirred.add(pool);
       this.answers.push(...requests.map((request, index) => () => request.resolve(results[index])));
     } catch (error) {
       if (isStoreFault(error)) throw error;
