@@ -20,5 +20,29 @@ export async function trimGroups({ db }: Change, before: number, limit: number):
   const oldest = db.selectFrom('signals').select(['id', 'at']).orderBy('id').limit(limit);
   const payloads = (await oldest.execute()).filter(({ at }) => at < before).map(({ id }) => id);
   await db.deleteFrom('signals').where('id', 'in', payloads).execute();
-  return Math.max(numbers.length, payloads.length);
+  const most = Math.max(numbers.length, payloads.length);
+  return most < limit ? Math.max(most, await trimRecovered(db, before, limit)) : most;
+}
+
+/** So do alerts that recovered long ago, since a group whose members come and go may never end. */
+async function trimRecovered(db: Change['db'], before: number, limit: number): Promise<number> {
+  const all = db.selectFrom('alerts').select('id').orderBy('id');
+  // Ids follow arrival, so neither query reads past the old rows.
+  const young = await all.where('first_seen_at', '>=', before).limit(1).executeTakeFirst();
+  const old = young ? all.where('id', '<', young.id) : all;
+  const recovered = old
+    .where('status', '=', 'resolved')
+    .where('last_seen_at', '<', before)
+    .where((row) =>
+      row.exists(
+        row
+          .selectFrom('groups')
+          .select('number')
+          .whereRef('number', '=', 'alerts.group_number')
+          .where('resolved_at', 'is', null),
+      ),
+    );
+  const ids = (await recovered.limit(limit).execute()).map(({ id }) => id);
+  await db.deleteFrom('alerts').where('id', 'in', ids).execute();
+  return ids.length;
 }

@@ -11,6 +11,7 @@ import { postmortem } from './postmortem.ts';
 import { chainsDeclare, incidentsFollowGroups } from './reactions.ts';
 import { Editing, needIncident, openLinks } from './records.ts';
 import { summon } from './responders.ts';
+import { trimIncidents } from './trim.ts';
 
 const MOST_IN_POSTMORTEM = 20_000;
 
@@ -45,6 +46,7 @@ function edit(
 
 export const incidents: Feature = {
   keepsTimelines: INCIDENT_SUBJECT,
+  trim: trimIncidents,
   reactions: [incidentsFollowGroups, chainsDeclare],
 
   async annotate(view, groups) {

@@ -7,16 +7,25 @@ import { type Change, type Deadline, type Feature, on, TOCSIN, type View } from 
 declare module '../../contract/config.ts' {
   interface Settings {
     retention?: string;
+    archive_retention?: string;
   }
 }
 
 export const USUAL_RETENTION = '90d';
+const USUAL_ARCHIVE = '1095d';
 /** Small steps with pauses between, so that an alert never waits long for the write lock. */
 const STEP = { records: 200, pause: 20 };
 
 /** History older than this may be gone; 0 when none is. */
 export function trimmedBefore({ counters }: View): number {
   return counters.trimmed_before ?? 0;
+}
+
+/** Incidents, overrides and swaps that ended before this go. They are few, and are asked about long after. */
+export function archivedBefore({ config: { settings }, now }: View): number {
+  return (
+    now - Math.max(millis(settings.archive_retention ?? USUAL_ARCHIVE), millis(settings.retention ?? USUAL_RETENTION))
+  );
 }
 
 /** Walks the log once, from where it left off. The timelines of groups go with their groups. */
@@ -68,6 +77,11 @@ export const retention: Feature = {
       .refine((text) => millis(text) >= DAY, 'must be at least 1d')
       .optional()
       .describe(`How long resolved groups and other history are kept; ${USUAL_RETENTION} unless set`),
+    archive_retention: duration
+      .optional()
+      .describe(
+        `How long ended incidents, overrides and swaps are kept, if longer than retention; ${USUAL_ARCHIVE} unless set`,
+      ),
   },
   jobs: [trim],
   reactions: [

@@ -12,6 +12,7 @@ import { readingHandlers } from './reading.ts';
 import { reviewSchedules } from './review.ts';
 import { rosterChanged, scheduleId } from './roster.ts';
 import { swapHandlers } from './swaps.ts';
+import { trimCovers } from './trim.ts';
 import { watchAll, watchSchedule } from './watch.ts';
 
 const scheduleKind: ConfigKind<ScheduleConfig> = {
@@ -50,6 +51,7 @@ const { overrideCreated, overrideDeleted, swapTaken, swapCancelled, calendarChan
 export const schedules: Feature = {
   kinds: () => [scheduleKind],
   review: reviewSchedules,
+  trim: trimCovers,
   jobs: [watchSchedule, refreshCalendar],
   reactions: [
     followConfig,
