@@ -1,5 +1,7 @@
 // The shape of a Rootly Edge Connector `actions.yml`.
+
 import { z } from 'zod';
+import { mapOf } from './fields.ts';
 
 export const ROOTLY_EVENTS = [
   'alert.created',
@@ -22,9 +24,7 @@ const scalar = z.union([z.string().max(65_536), z.number(), z.boolean()]);
 
 /** The connector reads a number or a boolean as its text wherever it wants text. */
 const text = scalar.transform(String);
-const texts = z
-  .record(z.string().regex(/^[^=\p{Cc}]{1,200}$/u, 'a name is one line, without "="'), text)
-  .refine((map) => Object.keys(map).length <= 200, 'at most 200 entries');
+const texts = mapOf(z.string().regex(/^[^=\p{Cc}]{1,200}$/u, 'a name is one line, without "="'), text, 200);
 
 const timeout = z.int().min(0).max(86_400);
 const sourceType = z.enum(['local', 'git']);

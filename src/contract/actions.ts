@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { eventType } from './events.ts';
-import { time } from './fields.ts';
+import { mapOf, time } from './fields.ts';
 import { operation } from './operation.ts';
 
 const value = z.union([z.string().max(10_000), z.number(), z.boolean()]);
-export const parameterValues = z.record(z.string(), value);
+export const parameterValues = mapOf(z.string(), value, 200);
 export type ParameterValues = z.infer<typeof parameterValues>;
 
 const parameter = z.object({

@@ -11,6 +11,18 @@ export const severity = z.enum(SEVERITIES);
 export const role = z.enum(ROLES);
 export const labels = z.record(z.string(), z.string());
 
+/** Keys and values, with at most `most` keys. */
+export function mapOf<Key extends z.core.$ZodRecordKey, Value extends z.ZodType>(
+  key: Key,
+  value: Value,
+  most: number,
+): z.ZodRecord<Key, Value> {
+  return z
+    .record(key, value)
+    .refine((map) => Object.keys(map).length <= most, `may hold at most ${most} keys`)
+    .meta({ maxProperties: most });
+}
+
 /** A time in an answer. */
 export const time = z.string().meta({ format: 'date-time' });
 
@@ -39,13 +51,16 @@ export const duration = z
 
 export const positiveDuration = duration.refine((text) => Boolean(parseDuration(text)), 'must be longer than zero');
 
-export const timezone = z.string().refine((zone) => IANAZone.isValidZone(zone), {
-  error: ({ input }) =>
-    `"${input}" is not an IANA time zone${
-      didYouMean(String(input), Intl.supportedValuesOf('timeZone')) || ', such as Europe/Berlin'
-    }`,
-  abort: true,
-});
+export const timezone = z
+  .string()
+  .max(100, { abort: true })
+  .refine((zone) => IANAZone.isValidZone(zone), {
+    error: ({ input }) =>
+      `"${input}" is not an IANA time zone${
+        didYouMean(String(input), Intl.supportedValuesOf('timeZone')) || ', such as Europe/Berlin'
+      }`,
+    abort: true,
+  });
 
 export const httpUrl = z
   .string()

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { name, positiveDuration, severity, time, timezone } from './fields.ts';
+import { mapOf, name, positiveDuration, severity, time, timezone } from './fields.ts';
 import { operation } from './operation.ts';
 
 export const METRICS = ['duration', 'failure_rate', 'throughput', 'depth'] as const;
@@ -18,8 +18,7 @@ export const fleetSettings = {
     .max(200)
     .optional()
     .describe('Keys of workers that may vanish without an alert; * stands for any text and ? for one character'),
-  min_workers: z
-    .record(z.string().min(1).max(200), z.int().min(0).max(100_000))
+  min_workers: mapOf(z.string().min(1).max(200), z.int().min(0).max(100_000), 500)
     .optional()
     .describe('The fewest live workers that each queue needs; 0 lets it scale to nothing'),
   stall_after: positiveDuration

@@ -40,6 +40,8 @@ export interface Endpoint<Context> {
 
 export const BODY_LIMIT = 8 * 1024 * 1024;
 export const DEPTH_LIMIT = 64;
+/** In one body. A value of a few bytes takes up to a hundred once parsed, so bytes alone do not bound memory. */
+export const MOST_VALUES = 500_000;
 
 export function header(request: Pick<HttpRequest, 'headers'>, name: string): string | undefined {
   const value = request.headers[name];

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { instant, time } from './fields.ts';
+import { instant, mapOf, time } from './fields.ts';
 import { operation } from './operation.ts';
 
 const finding = z.object({
@@ -16,7 +16,7 @@ const word = z.string().max(200);
 const terminal = z.strictObject({
   term: word,
   locale: word,
-  tmux: z.record(word, word).optional().describe("tmux's options, when the caller runs inside it"),
+  tmux: mapOf(word, word, 100).optional().describe("tmux's options, when the caller runs inside it"),
 });
 export type TerminalFacts = z.infer<typeof terminal>;
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { duration, instant, name, positiveDuration } from './fields.ts';
+import { duration, instant, mapOf, name, positiveDuration } from './fields.ts';
 import { CHANNELS } from './personal-rules.ts';
 
 const happening = z
@@ -50,7 +50,9 @@ export const pagingTests = z.strictObject({
   config: z
     .union([path, z.array(path).min(1).max(50)])
     .describe('Config files, relative to this one, applied in order'),
-  calendars: z.record(name, path).default({}).describe('For each schedule that has a calendar, a file to stand for it'),
+  calendars: mapOf(name, path, 1000)
+    .default({})
+    .describe('For each schedule that has a calendar, a file to stand for it'),
   tests: z.array(pagingTest).min(1).max(1000),
 });
 

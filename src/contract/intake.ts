@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { catalogEntry } from './catalog.ts';
-import { labels, name, positiveDuration, severity } from './fields.ts';
+import { labels, mapOf, name, positiveDuration, severity } from './fields.ts';
 import { operation } from './operation.ts';
 
 export const rateLimit = z.strictObject({ requests: z.int().min(1).max(1e9), per: positiveDuration });
@@ -9,6 +9,7 @@ export type RateLimit = z.infer<typeof rateLimit>;
 const inboundEmail = z.strictObject({
   listen: z
     .string()
+    .max(300)
     .regex(/^(\[[\da-f:.]+\]|[\w.-]+):\d{1,5}$/i, 'expected HOST:PORT, such as 127.0.0.1:2525')
     .describe('Where the SMTP server listens'),
   domain: z
@@ -46,7 +47,7 @@ export const intakeOperations = {
       name,
       payload: z.unknown().describe("A request's body; for email, the whole message as text"),
       transposer: z.string().max(100).optional().describe("A firehydrant integration's own or built-in transposer"),
-      headers: labels.default({}).describe('For the transposer'),
+      headers: mapOf(z.string(), z.string().max(16_384), 100).default({}).describe('For the transposer'),
     }),
     output: z.object({
       title: z.string(),

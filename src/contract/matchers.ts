@@ -1,5 +1,7 @@
 import { RE2JS } from 're2js';
 import { messageOf, Refusal } from './errors.ts';
+import { compileWithin, MOST_INSTRUCTIONS } from './patterns.ts';
+import { shorten } from './text.ts';
 import type { Labels } from './words.ts';
 
 // Alertmanager's label matchers. They are part of the contract because clients filter with them too.
@@ -50,21 +52,31 @@ export function formatMatchers(matchers: readonly Matcher[]): string {
     .join(', ');
 }
 
-function valueTest({ operator, value }: Matcher): (actual: string) => boolean {
-  if (operator === '=' || operator === '!=') return (actual) => (actual === value) === (operator === '=');
+function patternOf(value: string, room: number): RE2JS {
+  let pattern: RE2JS | undefined;
   try {
-    const pattern = RE2JS.compile(value, RE2JS.DOTALL);
-    return (actual) => pattern.matches(actual) === (operator === '=~');
+    pattern = compileWithin(value, room, RE2JS.DOTALL);
   } catch (error) {
-    throw new Refusal('invalid', `"${value}" is not an RE2 pattern: ${messageOf(error)}`);
+    throw new Refusal('invalid', `"${shorten(value, 100)}" is not an RE2 pattern: ${shorten(messageOf(error), 200)}`);
   }
+  if (pattern) return pattern;
+  throw new Refusal(
+    'invalid',
+    `the patterns take more than ${MOST_INSTRUCTIONS} RE2 instructions; lower their repeat counts`,
+  );
 }
 
 /** All must hold. Patterns are anchored at both ends, and a missing label is empty. */
 export function compileMatchers(matchers: string | readonly Matcher[]): (labels: Labels) => boolean {
-  const tests = (typeof matchers === 'string' ? parseMatchers(matchers) : matchers).map((matcher) => {
-    const test = valueTest(matcher);
-    return (labels: Labels) => test(Object.hasOwn(labels, matcher.name) ? (labels[matcher.name] ?? '') : '');
+  let room = MOST_INSTRUCTIONS;
+  const tests = (typeof matchers === 'string' ? parseMatchers(matchers) : matchers).map(({ name, operator, value }) => {
+    const pattern = operator.endsWith('~') ? patternOf(value, room) : undefined;
+    room -= pattern?.programSize() ?? 0;
+    const wanted = operator.startsWith('=');
+    return (labels: Labels) => {
+      const actual = Object.hasOwn(labels, name) ? (labels[name] ?? '') : '';
+      return (pattern ? pattern.matches(actual) : actual === value) === wanted;
+    };
   });
   return (labels) => tests.every((test) => test(labels));
 }

@@ -4,7 +4,8 @@ import { didYouMean } from './suggest.ts';
 import { shorten } from './text.ts';
 
 export const MISSING = 'is missing';
-const MOST = 50;
+/** A refusal names this many problems at most. */
+export const MOST_PROBLEMS = 50;
 
 const NOUNS: Record<string, string> = {
   string: 'text',
@@ -27,7 +28,10 @@ function wording(issue: z.core.$ZodRawIssue): string | undefined {
   const { input } = issue;
   if (issue.code === 'unrecognized_keys') {
     const known = Object.keys((issue.inst as z.ZodObject).shape ?? {});
-    return issue.keys.map((key) => `unknown key ${shown(key)}${didYouMean(key, known)}`).join('\n');
+    return issue.keys
+      .slice(0, MOST_PROBLEMS)
+      .map((key) => `unknown key ${shown(key)}${didYouMean(key, known)}`)
+      .join('\n');
   }
   if (issue.code === 'invalid_union' && issue.discriminator) {
     const given = (input as Record<string, unknown>)[issue.discriminator];
@@ -43,6 +47,9 @@ function wording(issue: z.core.$ZodRawIssue): string | undefined {
     const quote = issue.expected === 'string' && typeof input !== 'object' ? '; put it in quotes' : '';
     return `expected ${NOUNS[issue.expected] ?? issue.expected}, found ${shown(input)}${quote}`;
   }
+  if (issue.code === 'too_big' && (typeof input === 'string' || Array.isArray(input))) {
+    return `may hold at most ${issue.maximum} ${Array.isArray(input) ? 'items' : 'characters'}, and has ${input.length}`;
+  }
   if (issue.code === 'too_small' && issue.minimum === 1 && issue.origin !== 'number') return 'must not be empty';
   return undefined;
 }
@@ -52,7 +59,9 @@ function problemsOf(issues: readonly z.core.$ZodIssue[], base: Path): Problem[] 
     const path = [...base, ...(issue.path as Path)];
     if (issue.code === 'unrecognized_keys') {
       const messages = issue.message.split('\n');
-      return issue.keys.map((key, index) => ({ path: [...path, key], message: messages[index] ?? issue.message }));
+      return issue.keys
+        .slice(0, MOST_PROBLEMS)
+        .map((key, index) => ({ path: [...path, key], message: messages[index] ?? issue.message }));
     }
     if (issue.code === 'invalid_union' && issue.errors.length > 0 && issue.message === 'Invalid input') {
       // The branch that got furthest is the one that was meant.
@@ -73,5 +82,7 @@ export function parseWithProblems<Value>(
   input: unknown,
 ): { value: Value; problems?: undefined } | { value?: undefined; problems: Problem[] } {
   const result = schema.safeParse(input, { error: wording });
-  return result.success ? { value: result.data } : { problems: problemsOf(result.error.issues, []).slice(0, MOST) };
+  return result.success
+    ? { value: result.data }
+    : { problems: problemsOf(result.error.issues, []).slice(0, MOST_PROBLEMS) };
 }

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { DAY, formatDuration, MINUTE, parseDuration } from './duration.ts';
 import { eventType } from './events.ts';
-import { duration, httpUrl, name, positiveDuration, secret, severity, time, timezone } from './fields.ts';
+import { duration, httpUrl, mapOf, name, positiveDuration, secret, severity, time, timezone } from './fields.ts';
 import { operation } from './operation.ts';
 
 export const MOST_PULSES = 10_000;
@@ -33,7 +33,7 @@ export const checkConfig = z
     timezone: timezone.optional().describe('For `cron`; UTC unless set'),
     grace: duration.optional().describe('How late a ping may be, and how long a run may take; 1h unless set'),
     severity: severity.optional(),
-    labels: z.record(z.string().max(200), z.string().max(1000)).optional(),
+    labels: mapOf(z.string().max(200), z.string().max(1000), 100).optional(),
   })
   .refine((check) => (check.every === undefined) !== (check.cron === undefined), 'a check has one of every, cron');
 export type Check = z.infer<typeof checkConfig>;
@@ -53,8 +53,7 @@ export const checkSettings = {
     })
     .optional(),
   // Apart from the checks, since a stored secret is found again by its path and a place in a list can change.
-  uuids: z
-    .record(checkName, secret(z.string().regex(UUID, 'expected a UUID')))
+  uuids: mapOf(checkName, secret(z.string().regex(UUID, 'expected a UUID')), MOST_PULSES)
     .optional()
     .describe('By check name; keeps /ping/<uuid> addresses from Healthchecks working'),
 };

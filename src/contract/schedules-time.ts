@@ -62,6 +62,7 @@ const TURN_HELP = 'write hours, days, weeks or months, such as 12h, 1d, 2w or 1m
 
 export const turnLength = z
   .string({ error: (issue) => (issue.input === undefined ? undefined : `not a turn's length: ${TURN_HELP}`) })
+  .max(64, { abort: true })
   .refine((text) => parseTurnLength(text) !== undefined, {
     error: (issue) => `"${issue.input}" is not a turn's length: ${TURN_HELP}`,
     abort: true,

@@ -1,15 +1,14 @@
 import { z } from 'zod';
 import { eventType } from './events.ts';
-import { name, time } from './fields.ts';
+import { mapOf, name, time } from './fields.ts';
 import { operation } from './operation.ts';
 
 /** How anything names a secret. The value itself is never part of a file that tocsin keeps or shows. */
 export const secretRef = z.strictObject({ secret: name, key: name });
 export type SecretRef = z.infer<typeof secretRef>;
 
-const values = z
-  .record(name, z.string().min(1).max(65_536))
-  .refine((given) => Object.keys(given).length <= 100, 'a secret holds at most 100 keys');
+export const MOST_SECRET_KEYS = 100;
+const values = mapOf(name, z.string().min(1).max(65_536), MOST_SECRET_KEYS);
 
 /** SuperPlane's secret file. */
 export const secretFile = z.object({

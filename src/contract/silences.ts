@@ -13,7 +13,12 @@ export const inhibitionConfig = z.strictObject({
   source: code('matchers', 4096).describe('While an alert that these match is firing…'),
   target: code('matchers', 4096).describe('…alerts that these match are muted'),
   equal: z.array(z.string().min(1).max(256)).max(50).optional().describe('Labels that the two must agree on'),
-  integrations: z.array(nameOf('integrations')).min(1).optional().describe('For both sides; all unless given'),
+  integrations: z
+    .array(nameOf('integrations'))
+    .min(1)
+    .max(1000)
+    .optional()
+    .describe('For both sides; all unless given'),
 });
 export type Inhibition = z.infer<typeof inhibitionConfig>;
 

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { eventType } from './events.ts';
-import { name, time } from './fields.ts';
+import { mapOf, name, time } from './fields.ts';
 import { operation } from './operation.ts';
 import { shorten } from './text.ts';
 
@@ -90,7 +90,7 @@ export const runOperations = {
       canvas: name,
       node: place.node,
       template: name.optional(),
-      parameters: z.record(z.string(), z.unknown()).default({}),
+      parameters: mapOf(z.string(), z.unknown(), 1000).default({}),
     }),
     output: run,
   }),

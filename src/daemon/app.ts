@@ -4,9 +4,10 @@ import { BODY_LIMIT, type HttpReply, type HttpRequest } from '../contract/http.t
 import { API } from '../contract/paths.ts';
 import type { Engine } from '../engine/kernel.ts';
 import type { Auth } from './auth.ts';
-import { parseBody, tooLarge, unzip } from './body.ts';
+import { parseBody, unzip } from './body.ts';
 import type { DaemonEndpoint } from './endpoint.ts';
 import { endpoints } from './endpoints.ts';
+import { LargeBodies, type Share } from './large-bodies.ts';
 import type { Metrics } from './metrics.ts';
 import type { Streams } from './stream.ts';
 
@@ -26,12 +27,15 @@ function nativeRefusal({ code, message, problems }: Refusal): HttpReply {
   return { json: { error: { code, message, ...(problems.length > 0 && { problems }) } } };
 }
 
-function requestOf(request: FastifyRequest, contentType: string | undefined, limit: number): HttpRequest {
-  const { method, url, headers } = request;
+function requestOf(request: FastifyRequest, limit: number, large: LargeBodies, share: Share): HttpRequest {
+  const { method, url, headers, claimedType } = request;
   let bytes: Buffer | undefined;
   let body: Promise<unknown> | undefined;
   const read = (): Buffer => {
-    bytes ??= unzip((request.body as Buffer | undefined) ?? NO_BYTES, headers['content-encoding'], limit);
+    if (bytes) return bytes;
+    const unzipped = unzip((request.body as Buffer | undefined) ?? NO_BYTES, headers['content-encoding'], limit);
+    large.hold(share, unzipped.length);
+    bytes = unzipped;
     return bytes;
   };
   return {
@@ -42,7 +46,9 @@ function requestOf(request: FastifyRequest, contentType: string | undefined, lim
     query: request.query as HttpRequest['query'],
     bytes: read,
     body() {
-      body ??= parseBody(read(), contentType);
+      const whole = read();
+      body ??=
+        share.held > 0 ? large.turn(share).then(() => parseBody(whole, claimedType)) : parseBody(whole, claimedType);
       return body;
     },
   };
@@ -59,6 +65,7 @@ export async function createApp({
 }: Serving): Promise<FastifyInstance> {
   const app = Fastify({ bodyLimit: BODY_LIMIT, routerOptions: { ignoreTrailingSlash: true, maxParamLength: 2048 } });
   const { log } = engine.parts;
+  const large = new LargeBodies();
 
   function send(reply: FastifyReply, { status = 200, headers, json, text }: HttpReply): void {
     metrics.answered(reply.request.routeOptions.url ?? 'unknown', status);
@@ -71,7 +78,6 @@ export async function createApp({
   function refusalFor(error: unknown, { routeOptions }: FastifyRequest): Refusal {
     if (error instanceof Refusal) return error;
     const { statusCode = 500, message } = error as { statusCode?: number; message: string };
-    if (statusCode === 413) return tooLarge(routeOptions.bodyLimit);
     if (statusCode < 500) return new Refusal('invalid', message);
     // The store may have closed under a request that outlasted the daemon's patience.
     if (isStopping()) return new Refusal('unavailable', 'The daemon is stopping; try again shortly.');
@@ -91,7 +97,13 @@ export async function createApp({
 
   // Bodies are read by what they hold. Fastify would refuse a content type that is malformed, so it never sees one.
   app.removeAllContentTypeParsers();
-  app.addContentTypeParser('*', { parseAs: 'buffer' }, (_, bytes, done) => done(null, bytes));
+  app.addContentTypeParser('*', (request, stream, done) => {
+    // Nothing would release the share of a body that no handler takes.
+    if (request.is404) return done(null);
+    request.share = { held: 0, parsed: 0 };
+    large.read(stream, request.routeOptions.bodyLimit, request.share, done);
+  });
+  app.decorateRequest('share', undefined);
   app.decorateRequest('claimedType', undefined);
   app.addHook('onRequest', (request, _, done) => {
     request.claimedType = request.raw.headers['content-type'];
@@ -116,12 +128,15 @@ export async function createApp({
       errorHandler: (error, _, reply) => refuse(error, reply, endpoint.refuse),
       async handler(request, reply) {
         const caller = (needed = access === 'own' ? 'viewer' : access) => auth.caller(request.raw, needed);
-        const work = endpoint.handle(requestOf(request, request.claimedType, bodyLimit), { engine, caller });
-        working.add(work);
+        const { share = { held: 0, parsed: 0 } } = request;
+        let work: Promise<HttpReply> | undefined;
         try {
+          work = endpoint.handle(requestOf(request, bodyLimit, large, share), { engine, caller });
+          working.add(work);
           send(reply, await work);
         } finally {
-          working.delete(work);
+          if (work) working.delete(work);
+          large.release(share);
         }
         return reply;
       },
@@ -151,5 +166,6 @@ export async function createApp({
 declare module 'fastify' {
   interface FastifyRequest {
     claimedType: string | undefined;
+    share: Share | undefined;
   }
 }

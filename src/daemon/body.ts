@@ -1,6 +1,6 @@
 import { brotliDecompressSync, unzipSync } from 'node:zlib';
 import { messageOf, Refusal } from '../contract/errors.ts';
-import { DEPTH_LIMIT } from '../contract/http.ts';
+import { DEPTH_LIMIT, MOST_VALUES } from '../contract/http.ts';
 import { decodeText } from '../contract/text.ts';
 
 const SEARCHED_LENGTH = 256 * 1024;
@@ -67,7 +67,25 @@ function withExactIds(text: string, parsed: unknown): unknown {
   return exact.length === text.length ? parsed : JSON.parse(exact);
 }
 
+/** The values in JSON, counted without building them: the first, and one after each comma and each opening bracket. */
+function countValues(text: string): number {
+  let [count, opened] = [1, false];
+  for (let at = 0; at < text.length && count <= MOST_VALUES; at++) {
+    const char = text[at] as string;
+    if (char <= ' ') continue;
+    if (char === ',' || (opened && char !== ']' && char !== '}')) count++;
+    opened = char === '[' || char === '{';
+    if (char === '"') for (at++; at < text.length && text[at] !== '"'; at++) if (text[at] === '\\') at++;
+  }
+  return count;
+}
+
+function tooManyValues(): Refusal {
+  return new Refusal('too_large', `The body holds more than ${MOST_VALUES} values; send less at once.`);
+}
+
 export function parseJson(text: string): unknown {
+  if (text.length > 2 * MOST_VALUES && countValues(text) > MOST_VALUES) throw tooManyValues();
   let value: unknown;
   try {
     value = JSON.parse(text);
@@ -102,6 +120,7 @@ export async function parseBody(bytes: Buffer, contentType = ''): Promise<unknow
   if (!/\S/.test(text)) return undefined;
   const multipart = /^multipart\/form-data/i.test(contentType);
   if (/^\s*[[{"]/.test(text) || !(multipart || /^[^\s=&]+=/.test(text))) return parseJson(text);
+  if (!multipart && text.split('&', MOST_VALUES + 1).length > MOST_VALUES) throw tooManyValues();
   const form = Object.fromEntries(
     multipart ? await multipartFields(bytes, contentType) : new URLSearchParams(text.trim()),
   );

@@ -13,7 +13,12 @@ import { type Fetch, Sns } from './sns-envelope.ts';
 
 const settings = {
   topics: z
-    .array(z.string().regex(/^arn:aws[\w-]*:sns:\S+$/, 'expected the ARN of an SNS topic'))
+    .array(
+      z
+        .string()
+        .max(500)
+        .regex(/^arn:aws[\w-]*:sns:\S+$/, 'expected the ARN of an SNS topic'),
+    )
     .min(1)
     .max(100)
     .optional()

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { formatProblem, Refusal } from '../contract/errors.ts';
-import { code } from '../contract/fields.ts';
+import { code, mapOf } from '../contract/fields.ts';
 import type { HttpReply, HttpRequest } from '../contract/http.ts';
 import type { Integration } from '../contract/integrations.ts';
 import { didYouMean } from '../contract/suggest.ts';
@@ -20,11 +20,11 @@ import { defineSender, keyed, type SenderEndpoint } from './sender.ts';
 import { keepSandbox, transpose } from './transposers.ts';
 
 const settings = {
-  transposers: z
-    .record(
-      z.string().regex(/^[\w-]{1,100}$/, "a transposer's name is letters, digits, _ and -"),
-      code('transposer', 262_144),
-    )
+  transposers: mapOf(
+    z.string().regex(/^[\w-]{1,100}$/, "a transposer's name is letters, digits, _ and -"),
+    code('transposer', 262_144),
+    100,
+  )
     .optional()
     .describe('JavaScript that defines transpose(input), by the name in its address'),
 };

@@ -1,8 +1,8 @@
-import { RE2JS } from 're2js';
+import type { RE2JS } from 're2js';
+import { compileWithin, MOST_INSTRUCTIONS } from '../contract/patterns.ts';
 import { CodeError } from './errors.ts';
 
 const MAX_LENGTH = 4096;
-const MAX_INSTRUCTIONS = 10_000;
 const CACHE_SIZE = 256;
 
 const cache = new Map<string, RE2JS>();
@@ -20,17 +20,19 @@ function fromPython(source: string): string {
 
 function compile(source: string): RE2JS {
   if (source.length > MAX_LENGTH) throw new CodeError(`a pattern may hold at most ${MAX_LENGTH} characters`);
-  let pattern: RE2JS;
+  let pattern: RE2JS | undefined;
   try {
-    pattern = RE2JS.compile(fromPython(source));
+    pattern = compileWithin(fromPython(source), MOST_INSTRUCTIONS);
   } catch (error) {
     const reason = /\(\?<?[=!]|\(\?P=|(?<!\\)\\[1-9]/.test(source)
       ? 'RE2 has no lookahead, lookbehind or backreference; in a template, join two matches with "and" or "not"'
       : (error as Error).message.replace('error parsing regexp: ', '').slice(0, 200);
     throw new CodeError(`bad pattern "${source.slice(0, 100)}": ${reason}`);
   }
-  if (pattern.programSize() > MAX_INSTRUCTIONS) {
-    throw new CodeError(`the pattern "${source.slice(0, 100)}" is too large; lower its repeat counts`);
+  if (!pattern) {
+    throw new CodeError(
+      `the pattern "${source.slice(0, 100)}" is too large, at more than ${MOST_INSTRUCTIONS} instructions; lower its repeat counts`,
+    );
   }
   return pattern;
 }

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { messageOf } from '../contract/errors.ts';
-import { address, code, httpUrl, secret } from '../contract/fields.ts';
+import { address, code, httpUrl, mapOf, secret } from '../contract/fields.ts';
 import { compiled } from '../engine/config/code.ts';
 import { cleanLine } from './card.ts';
 import { escapeMarkup } from './markup.ts';
@@ -27,9 +27,7 @@ export const requestTemplates = {
       .meta({ 'x-language': 'jinja' }),
   ),
   method: z.enum(['POST', 'PUT', 'PATCH', 'GET', 'DELETE']).optional(),
-  headers: z
-    .record(z.string().regex(/^[\w!#$%&'*+.^`|~-]{1,100}$/, 'not a header name'), secret(code('jinja', 4096)))
-    .refine((headers) => Object.keys(headers).length <= 50, 'at most 50 headers')
+  headers: mapOf(z.string().regex(/^[\w!#$%&'*+.^`|~-]{1,100}$/, 'not a header name'), secret(code('jinja', 4096)), 50)
     .optional()
     .describe('Templates; each value counts as a secret'),
   content_type: z

@@ -15,7 +15,12 @@ import { jsonIn, outcomeOf, withReceipt } from './outcome.ts';
 
 const settings = {
   url: address().optional().describe('https://api.telegram.org unless given'),
-  token: secret(z.string().regex(/^\d+:[\w-]+$/, "expected a bot's token, such as 123456:ABC-DEF")),
+  token: secret(
+    z
+      .string()
+      .max(200)
+      .regex(/^\d+:[\w-]+$/, "expected a bot's token, such as 123456:ABC-DEF"),
+  ),
   chat: z
     .union([z.string().min(1).max(100), z.int()])
     .optional()

@@ -12,6 +12,7 @@ import { type Request, renderRequest, requestTemplates } from './request-templat
 
 const signingSecret = z
   .string()
+  .max(16_384, { abort: true })
   .regex(/^(?!whsec_).+$|^whsec_([A-Za-z0-9+/]{4})*[A-Za-z0-9+/]{2}[A-Za-z0-9+/=]{2}$/, 'after whsec_ comes base64');
 
 function signer(key: string): Webhook {

@@ -82,6 +82,8 @@ function isCurrent(view: View, row: ActionRow, definition: Definition): boolean 
   }
 }
 
+const MOST_STORED = 1000;
+
 async function changesFor(view: View, definitions: readonly Definition[], prune: boolean): Promise<Applied['changes']> {
   const rows = await view.db.selectFrom('actions').selectAll().orderBy('slug').execute();
   const stored = new Map(rows.map((row) => [row.slug, row]));
@@ -92,6 +94,8 @@ async function changesFor(view: View, definitions: readonly Definition[], prune:
     stored.delete(slug);
     if (!row || !isCurrent(view, row, definition)) changes.push({ action: row ? 'update' : 'create', slug });
   }
+  if (!prune && stored.size + definitions.length > MOST_STORED)
+    refuseActions([{ path: [], message: `there may be ${MOST_STORED} actions in all; delete some, or use --prune` }]);
   if (prune) for (const slug of stored.keys()) changes.push({ action: 'delete', slug });
   return changes;
 }

@@ -1,14 +1,13 @@
 import { type Problem, Refusal } from '../../contract/errors.ts';
+import { MOST_PROBLEMS } from '../../contract/problems.ts';
 import { didYouMean } from '../../contract/suggest.ts';
 import type { ConfigKind } from '../kernel.ts';
 import { type Config, SETTINGS } from './config.ts';
 import { valueAt } from './marks.ts';
-import { type Edit, type Plan, type Planning, planEdits, refuseConfig } from './plan.ts';
+import { type Edit, MOST_PER_KIND, type Plan, type Planning, planEdits, refuseConfig } from './plan.ts';
 import { withoutSecrets } from './secrets.ts';
 
 type Document = Record<string, unknown>;
-
-const MOST_PER_KIND = 10_000;
 
 /** A setting that a file leaves out keeps its value; `null` removes it. */
 function settingsEdit(current: Config, given: unknown): Edit {
@@ -27,6 +26,7 @@ export function planDocument(document: Document, planning: Planning, prune?: { k
   const problems: Problem[] = [];
   const edits: Edit[] = [];
   for (const [kind, section] of Object.entries(document)) {
+    if (problems.length >= MOST_PROBLEMS) refuseConfig(problems);
     const items = section ?? [];
     if (!known.includes(kind)) {
       // `x-` keys are a place for YAML anchors.

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { formatProblem, messageOf, type Path, type Problem, Refusal } from '../../contract/errors.ts';
-import { MISSING, parseWithProblems } from '../../contract/problems.ts';
+import { MISSING, MOST_PROBLEMS, parseWithProblems } from '../../contract/problems.ts';
 import { didYouMean } from '../../contract/suggest.ts';
 import { newId } from '../ids.ts';
 import type { ConfigKind } from '../kernel.ts';
@@ -37,9 +37,15 @@ export interface Plan {
   paths: Map<string, Path>;
 }
 
+/** In one section, however many files or calls made them. */
+export const MOST_PER_KIND = 10_000;
+
 export function refuseConfig(problems: Problem[]): never {
   // A schedule that names someone in two layers is one thing to mend.
-  const distinct = [...new Map(problems.map((problem) => [formatProblem(problem), problem])).values()].slice(0, 50);
+  const distinct = [...new Map(problems.map((problem) => [formatProblem(problem), problem])).values()].slice(
+    0,
+    MOST_PROBLEMS,
+  );
   throw new Refusal('invalid', distinct.map(formatProblem).join('\n'), distinct);
 }
 
@@ -71,6 +77,7 @@ class Planner {
       if (before && this.byId.delete(before.id)) this.changed.push({ before });
       return;
     }
+    this.stopWhenFull();
     const { schema, complete } = kindNamed(kinds, kind);
     const spelled = structuredClone(given);
     for (const mended of mendSpelling(schema, spelled))
@@ -96,6 +103,10 @@ class Planner {
   finish(): Plan {
     const resources = [...this.byId.values()];
     const config = new Config(this.planning.current.version + 1, resources);
+    for (const { kind } of this.planning.kinds) {
+      if (config.names(kind).length > MOST_PER_KIND)
+        this.errors.push({ path: [kind], message: `there may be at most ${MOST_PER_KIND}; delete some` });
+    }
     for (const resource of resources) this.checkMarks(resource, config);
     if (this.errors.length === 0 && !this.unreadable) {
       for (const [resource, path] of this.edited) this.checkRules(resource, path, config);
@@ -103,6 +114,11 @@ class Planner {
     if (this.errors.length > 0) refuseConfig(this.errors);
     const paths = new Map([...this.edited].map(([{ id }, path]) => [id, path]));
     return { resources, changed: this.changed, warnings: this.warnings, paths };
+  }
+
+  /** No more would be shown, and each costs a search for what was meant. Some may be repeats, hence the margin. */
+  private stopWhenFull(): void {
+    if (this.errors.length >= 4 * MOST_PROBLEMS) refuseConfig(this.errors);
   }
 
   private reportUnreadable(problems: Problem[], marks: Mark[], base: Path): void {
@@ -122,6 +138,7 @@ class Planner {
     const base = this.edited.get(resource);
     for (const mark of marksIn(kindNamed(this.planning.kinds, resource.kind).schema, resource.value)) {
       if (typeof mark.value !== 'string') continue;
+      this.stopWhenFull();
       const path = base ? [...base, ...mark.path] : [];
       const user = `${singular(resource.kind)} "${resource.name}"`;
       if (mark.names) this.checkName(mark.names, mark.value, config, { path, user, edited: Boolean(base) });

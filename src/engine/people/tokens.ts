@@ -5,6 +5,9 @@ import { peopleEvents, type User } from '../../contract/people.ts';
 import type { Config } from '../config/config.ts';
 import { digest, newId, newSecret } from '../ids.ts';
 import type { Caller, Handlers, View } from '../kernel.ts';
+import { needRoom } from '../room.ts';
+
+const MOST_TOKENS = 1000;
 
 interface TokenRow {
   id: string;
@@ -58,6 +61,8 @@ export const tokenHandlers: Handlers = {
       callerNamed(change.config, user);
       const [id, token] = [newId(), `tocsin_${newSecret()}`];
       const userId = change.config.resource('users', user)?.id ?? '';
+      const held = change.db.selectFrom('tokens').where('user_id', '=', userId);
+      await needRoom(held, MOST_TOKENS, 'tokens for one user', 'revoke some');
       await change.put('tokens', [{ id, hash: digest(token), user_id: userId, label, created_at: change.now }]);
       change.emit(peopleEvents.tokenCreated, { id, user });
       return { id, user, label, created_at: iso(change.now), token };

@@ -2,8 +2,20 @@
 import { Refusal } from '../../contract/errors.ts';
 import { roleAllows } from '../../contract/words.ts';
 import type { Config } from '../config/config.ts';
-import type { Caller } from '../kernel.ts';
+import type { Caller, View } from '../kernel.ts';
+import { needRoom } from '../room.ts';
 import { canBePaged } from './roster.ts';
+
+const MOST_AHEAD = 1000;
+
+export function needRoomIn({ db, now }: View, table: 'overrides' | 'swaps', schedule: string): Promise<void> {
+  const ahead = db
+    .selectFrom(table)
+    .where('schedule_id', '=', schedule)
+    .where('end_at', '>', now)
+    .where('removed_at', 'is', null);
+  return needRoom(ahead, MOST_AHEAD, `${table} that have not ended on one schedule`, 'remove some, or write a layer');
+}
 
 export function needPageable(config: Config, name: string): void {
   const user = config.need('users', name);

@@ -2,7 +2,7 @@ import { Refusal } from '../../contract/errors.ts';
 import type { Override } from '../../contract/schedules.ts';
 import { scheduleEvents } from '../../contract/schedules-events.ts';
 import type { Change, Handlers, View } from '../kernel.ts';
-import { needOwnOrEditor, needPageable } from './covers.ts';
+import { needOwnOrEditor, needPageable, needRoomIn } from './covers.ts';
 import { isoSpan, onCall } from './on-call.ts';
 import { askedEnd, askedInstant, checkedSpan } from './ranges.ts';
 import { writtenOverrides } from './resolver.ts';
@@ -68,6 +68,7 @@ export const overrideHandlers: Handlers = {
       const users = [...new Set(input.users ?? [caller.name])];
       needOwnOrEditor(caller, users.join('\n') === caller.name, 'put someone else on call');
       for (const user of users) needPageable(config, user);
+      await needRoomIn(change, 'overrides', schedule_id);
 
       const before = await onCall(change);
       const zone = before.zone(schedule);

@@ -3,7 +3,7 @@ import { Refusal } from '../../contract/errors.ts';
 import type { Swap } from '../../contract/schedules.ts';
 import { scheduleEvents } from '../../contract/schedules-events.ts';
 import type { Change, Handlers, View } from '../kernel.ts';
-import { needOwnOrEditor, needPageable } from './covers.ts';
+import { needOwnOrEditor, needPageable, needRoomIn } from './covers.ts';
 import { isoSpan, type OnCall, onCall } from './on-call.ts';
 import { joined, timesOf } from './periods.ts';
 import { askedEnd, askedInstant, checkedSpan } from './ranges.ts';
@@ -91,6 +91,7 @@ export async function requestSwap(change: Change, request: SwapRequest, id?: num
   if (old && (old.taker !== null || old.removed_at !== null)) {
     throw new Refusal('conflict', `Swap ${id} is ${statusOf(old, now)} and cannot change; make a new request.`);
   }
+  if (!old) await needRoomIn(change, 'swaps', scheduleId(config, schedule));
   const fresh = { taker: null, created_at: now, updated_at: now, taken_at: null, removed_at: null };
   const asked = { schedule_id: scheduleId(config, schedule), giver: user, start_at: start, end_at: end, note };
   return save(change, { ...(old ?? { id: change.count('swap'), ...fresh }), ...asked }, schedule);

@@ -1,9 +1,13 @@
 import { iso } from '../../contract/duration.ts';
+import { Refusal } from '../../contract/errors.ts';
 import type { Output } from '../../contract/operations.ts';
-import { secretEvents } from '../../contract/secrets.ts';
+import { MOST_SECRET_KEYS, secretEvents } from '../../contract/secrets.ts';
 import type { Feature } from '../kernel.ts';
+import { needRoom } from '../room.ts';
 import { seal } from './cipher.ts';
 import { type SecretRow, secretNamed, valuesIn } from './reader.ts';
+
+const MOST_SECRETS = 1000;
 
 function listed({ name, keys, updated_at, updated_by }: SecretRow): Output<'secrets.set'> {
   return { name, keys: JSON.parse(keys), updated_at: iso(updated_at), updated_by };
@@ -19,6 +23,9 @@ export const secrets: Feature = {
       call.change(async (change) => {
         const old = await change.db.selectFrom('secrets').selectAll().where('name', '=', name).executeTakeFirst();
         const all = { ...(old && !replace && valuesIn(change, old)), ...values };
+        if (!old) await needRoom(change.db.selectFrom('secrets'), MOST_SECRETS, 'secrets', 'delete some');
+        if (Object.keys(all).length > MOST_SECRET_KEYS)
+          throw new Refusal('too_large', `A secret holds at most ${MOST_SECRET_KEYS} keys; make another secret.`);
         const row: SecretRow = {
           name,
           keys: JSON.stringify(Object.keys(all).sort()),

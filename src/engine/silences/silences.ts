@@ -37,6 +37,8 @@ export function checkMatchers(matchers: readonly Matcher[]): void {
   if (matchers.some(({ name }) => name === '')) throw new Refusal('invalid', 'Each matcher needs the name of a label.');
   // For its limit on length, which holds however the matchers came.
   parseMatchers(formatMatchers(matchers));
+  // Together first, since their patterns share one limit.
+  compileMatchers(matchers);
   const narrows = matchers.map((matcher) => !compileMatchers([matcher])({}) || matcher.operator.startsWith('!'));
   if (!narrows.includes(true)) {
     throw new Refusal(

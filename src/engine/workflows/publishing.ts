@@ -5,6 +5,7 @@ import { canvasChanged, type SavedCanvas } from '../../contract/workflows.ts';
 import { newId } from '../ids.ts';
 import type { Change, View } from '../kernel.ts';
 import { reportLoop } from '../loop-guard.ts';
+import { needRoom } from '../room.ts';
 import type { Graph, GraphNode } from './graph.ts';
 import { makeHooks } from './hooks.ts';
 import { dig } from './kinds.ts';
@@ -16,6 +17,7 @@ import { schedule } from './triggers/schedule.ts';
 import { canvasNamed, findCanvas, triggersOf, versionOf } from './versions.ts';
 
 const MOST_CHARACTERS = 2 ** 20;
+const MOST_CANVASES = 1000;
 
 export async function documentOf({ db }: View, id: string): Promise<Record<string, unknown>> {
   const row = await db.selectFrom('canvas_versions').select('document').where('id', '=', id).executeTakeFirstOrThrow();
@@ -82,6 +84,7 @@ export async function save(change: Change, input: Parsed<'canvases.save'>): Prom
   const { name } = graph;
   const found = await (only === 'update' ? canvasNamed : findCanvas)(change, input.name ?? name);
   if (found && only === 'create') throw new Refusal('conflict', `${name} exists; use \`tocsin canvases update\`.`);
+  if (!found) await needRoom(change.db.selectFrom('canvases'), MOST_CANVASES, 'workflows', 'delete some');
   const canvas = found ?? { id: newId(), name, live: null, draft: null, versions: 0, paused: null };
   const said = { name, dry_run, published: !draft, warnings: [...warnings, ...(await lacking(change, graph))] };
 

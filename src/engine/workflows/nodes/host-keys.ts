@@ -10,7 +10,12 @@ declare module '../../../contract/config.ts' {
 const KEY = /(?:^|\s)((?:ssh|ecdsa)-\S+)\s+([A-Za-z0-9+/]+=*)/;
 
 export const knownHostsSetting = z
-  .array(z.string().regex(/^[^\s@]\S*\s+(ssh|ecdsa)-\S+\s+\S+/, 'expected a line as `ssh-keyscan HOST` prints it'))
+  .array(
+    z
+      .string()
+      .max(16_384)
+      .regex(/^[^\s@]\S*\s+(ssh|ecdsa)-\S+\s+\S+/, 'expected a line as `ssh-keyscan HOST` prints it'),
+  )
   .max(10_000)
   .optional()
   .describe("The keys of hosts that workflows' ssh nodes may reach, as lines of known_hosts");
