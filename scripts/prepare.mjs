@@ -21,10 +21,12 @@ function undoGlobalLink() {
   if (existsSync('node_modules')) cpSync('node_modules', join(link, 'node_modules'), { recursive: true });
 }
 
-// That inner install also leaves out what the build needs.
+// That inner install leaves out what the build needs, and so does `npm install -g .` in a fresh clone.
 if (!existsSync('node_modules/esbuild')) {
   undoGlobalLink();
-  const flags = ['--global=false', '--prefix=.', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund'];
+  const flags = ['--global=false', '--prefix=.', '--include=dev', '--no-audit', '--no-fund'];
+  // A temporary clone is only packed, so it needs no SQLite. Any other is run from.
+  if (process.env._PACOTE_NO_PREPARE_) flags.push('--ignore-scripts');
   execFileSync('npm', ['ci', ...flags], { stdio: ['ignore', 2, 2] });
 }
 await import('./build.mjs');

@@ -1,4 +1,3 @@
-import { userInfo } from 'node:os';
 import { resolve } from 'node:path';
 import pino from 'pino';
 import { messageOf, Refusal } from '../contract/errors.ts';
@@ -9,6 +8,7 @@ import { addProcessMetrics } from '../daemon/metrics.ts';
 import { isPostgres, storeLocation, withoutPassword } from '../store/open.ts';
 import { type LastStart, recordStart } from './last-start.ts';
 import type { StartReport } from './local-daemon.ts';
+import { loginName } from './login-name.ts';
 
 export interface DaemonFlags {
   listen?: string;
@@ -16,15 +16,6 @@ export interface DaemonFlags {
   tlsCert?: string;
   tlsKey?: string;
   anyPort?: boolean;
-}
-
-function loginName(): string {
-  try {
-    return userInfo().username;
-  } catch {
-    // A container's user often has no entry in /etc/passwd.
-    return process.env.USER || 'admin';
-  }
 }
 
 async function startOnFreePort(options: DaemonOptions, ports: number): Promise<Daemon> {

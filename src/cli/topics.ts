@@ -92,6 +92,7 @@ export const topics: Record<string, Topic> = {
     load: () => import('./commands/node-index.ts'),
   },
 
+  init: { section: SET_UP, load: () => import('./commands/init.ts') },
   daemon: { section: SET_UP, summary: 'Run, start and stop the daemon', load: () => import('./commands/daemon.ts') },
   apply: { section: SET_UP, load: config },
   export: { section: SET_UP, load: config },

@@ -6,7 +6,7 @@ export const configFile: FileKind = {
   recognises: () => false,
   check: async (file) => (await import('./config-offline.ts')).checkConfig(file.expand(process.env).fields()),
   schema: async () => (await import('./config-offline.ts')).configSchema(),
-  template: async () => (await import('./config-template.ts')).configTemplate,
+  template: async () => (await import('../init/first-config.ts')).exampleConfig(),
   async apply(file, { flags, client, show }) {
     const input = { config: file.expand(process.env).fields(), dry_run: flags.dryRun, prune: flags.prune };
     const applied = await (await client()).call('config.apply', input);

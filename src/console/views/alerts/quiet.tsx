@@ -30,7 +30,11 @@ function Welcome({ integration, testKey }: { integration?: IntegrationSummary; t
           ...breakCommand(example, width - 1).map((row, at) => (at ? row : ` ${row}`)),
         ]
       : [],
-    prose(muted('Add people, schedules and more senders with: tocsin apply -f FILE')),
+    [
+      ...prose(muted('To page a phone and add people: tocsin init')),
+      // Someone new on a team's host lands here, on an empty daemon of their own, and must not take it for the team's.
+      ...prose(muted("To join a team's daemon instead: tocsin login URL")),
+    ],
   ];
   const airy = sections.flat().length + sections.length <= height;
   return <Lines lines={sections.flatMap((rows) => (airy && rows.length > 0 ? ['', ...rows] : rows))} />;
