@@ -3,7 +3,7 @@ import { closeSync, mkdirSync, openSync, renameSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Client } from '../client/client.ts';
-import { Refusal, type RefusalCode } from '../contract/errors.ts';
+import { messageOf, Refusal, type RefusalCode } from '../contract/errors.ts';
 import type { Output } from '../contract/operations.ts';
 import { homeFiles } from '../contract/paths.ts';
 import { asLastStarted, type Launch } from './last-start.ts';
@@ -28,9 +28,17 @@ export async function localDaemon(home: string): Promise<DaemonFacts | undefined
 
 function openLog(home: string): number {
   const log = join(home, homeFiles.log);
-  mkdirSync(home, { recursive: true, mode: 0o700 });
-  if ((statSync(log, { throwIfNoEntry: false })?.size ?? 0) > LOG_LIMIT) renameSync(log, `${log}.1`);
-  return openSync(log, 'a', 0o600);
+  try {
+    mkdirSync(home, { recursive: true, mode: 0o700 });
+    if ((statSync(log, { throwIfNoEntry: false })?.size ?? 0) > LOG_LIMIT) renameSync(log, `${log}.1`);
+    return openSync(log, 'a', 0o600);
+  } catch (error) {
+    throw new Refusal(
+      'failed',
+      `Cannot keep a daemon's state in ${home} (${messageOf(error).split(',')[0]}). ` +
+        "Choose a folder of your own with --home, or join another user's daemon with `tocsin login`.",
+    );
+  }
 }
 
 function launch(home: string, { args, environment }: Launch): Promise<StartReport> {

@@ -20,6 +20,20 @@ function firstWord(): string | undefined {
 // `tocsin groups list | head` is no failure.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : 1));
 
+async function causeOf({ code, message }: CommanderError): Promise<string> {
+  if (code === 'commander.help') return 'name a subcommand';
+  // A mistyped subcommand is taken for an argument of the default one.
+  if (code === 'commander.excessArguments' && topics[word]?.summary) {
+    const given = args[args.indexOf(word) + 1] ?? '-';
+    const subcommands = (await loadCommands([word])).map(({ usage }) => usage.split(' ')[1] ?? '');
+    if (!given.startsWith('-') && !subcommands.includes(given)) {
+      const { didYouMean } = await import('../contract/suggest.ts');
+      return `\`${word}\` has no subcommand "${given}"${didYouMean(given, subcommands)}`;
+    }
+  }
+  return message.replace(/^error: |\.$/g, '').replace('\n', ' ');
+}
+
 const word = firstWord() ?? '';
 const known = Object.hasOwn(topics, word);
 try {
@@ -29,9 +43,7 @@ try {
   const json = args.includes('--json') || args.includes('--compact');
   if (!(error instanceof CommanderError)) process.exitCode = reportError(error, json);
   else if (error.exitCode !== 0) {
-    const cause =
-      error.code === 'commander.help' ? 'name a subcommand' : error.message.replace(/^error: /, '').replace('\n', ' ');
     const help = known && word !== 'console' ? `tocsin ${word} --help` : 'tocsin --help';
-    process.exitCode = reportError(new Refusal('invalid', `${cause.replace(/\.$/, '')}; see \`${help}\`.`), json);
+    process.exitCode = reportError(new Refusal('invalid', `${await causeOf(error)}; see \`${help}\`.`), json);
   }
 }

@@ -111,7 +111,11 @@ export const topics: Record<string, Topic> = {
     summary: 'Addresses and keys for senders',
     load: () => import('./commands/integrations.ts'),
   },
-  users: { section: SET_UP, summary: 'List, disable and enable people', load: () => import('./commands/users.ts') },
+  users: {
+    section: SET_UP,
+    summary: 'List, disable and enable people; `apply` adds them',
+    load: () => import('./commands/users.ts'),
+  },
   token: { section: SET_UP, summary: 'Make, list and revoke API tokens', load: () => import('./commands/token.ts') },
   secrets: { section: SET_UP, summary: 'Store credentials, encrypted', load: () => import('./commands/secrets.ts') },
   login: { section: SET_UP, load: login },

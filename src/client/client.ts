@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { Agent } from 'node:http';
 import got, { type OptionsInit, type Response } from 'got';
 import { messageOf, type Problem, Refusal, type RefusalCode, refusals } from '../contract/errors.ts';
@@ -75,7 +76,8 @@ export class Client {
   unreachable(error: unknown): Refusal {
     const { code } = error as { code?: string };
     if ('urls' in this.target) {
-      return new Refusal('unreachable', `Cannot reach the daemon at ${this.address}: ${messageOf(error)}.`);
+      const next = 'Check the address, and run `tocsin daemon status` on its host.';
+      return new Refusal('unreachable', `Cannot reach the daemon at ${this.address}: ${messageOf(error)}. ${next}`);
     }
     if (code === 'EACCES') {
       return new Refusal('unreachable', `${this.address} is another user's; ask for a token and run \`tocsin login\`.`);
@@ -83,7 +85,8 @@ export class Client {
     const why = NOT_SENT.has(code ?? '')
       ? 'No daemon is running'
       : `The daemon stopped answering (${messageOf(error)})`;
-    return new Refusal('unreachable', `${why} in ${this.address}; start it with \`tocsin daemon start\`.`);
+    const shared = existsSync(this.target.home) ? '' : ", or join your team's with `tocsin login`";
+    return new Refusal('unreachable', `${why} in ${this.address}; start it with \`tocsin daemon start\`${shared}.`);
   }
 
   refusalOf(status: number, body: string): Refusal {

@@ -23,7 +23,9 @@ export const contacts = z
     phone: text
       .regex(/^\+[1-9]\d{6,14}$/, 'expected a plus sign, a country code and digits only, such as "+15555550101"')
       .describe('For sms and call'),
-    ntfy: line(64).describe('A topic'),
+    ntfy: text
+      .regex(/^[-_A-Za-z0-9]{1,64}$/, "expected a topic without its server's address: 1 to 64 letters, digits, - and _")
+      .describe('A topic'),
     pushover: line(100).describe('A user key'),
     telegram: line(100).describe('A chat id'),
     slack: line(100).describe('A member id, such as U024BE7LH'),

@@ -44,8 +44,10 @@ export async function listenOnTcp(
   const { host, port } = parseListen(listen);
   const server = tls ? secureServer(tls, handler) : http.createServer(TIMEOUTS, handler);
   await once(server.listen({ host, port, backlog: 4096 }), 'listening').catch((error) => {
-    if (error.code === 'EADDRINUSE')
-      throw new Refusal('conflict', `${listen} is in use; choose another address with --listen.`);
+    if (error.code === 'EADDRINUSE') {
+      const shared = "If your team's tocsin is there, join it with `tocsin login`.";
+      throw new Refusal('conflict', `${listen} is in use; choose another address with --listen. ${shared}`);
+    }
     throw new Refusal('failed', `Cannot listen on ${listen} (${error.code}); choose another address with --listen.`);
   });
   const name = ['0.0.0.0', '::'].includes(host) ? hostname() : host.includes(':') ? `[${host}]` : host;

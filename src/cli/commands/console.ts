@@ -1,5 +1,8 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import type { Client } from '../../client/client.ts';
 import { allGroups } from '../../client/groups.ts';
+import { homeFiles } from '../../contract/paths.ts';
 import { defineCommand } from '../command.ts';
 import { localDaemon, startLocalDaemon } from '../local-daemon.ts';
 
@@ -32,8 +35,11 @@ const open = defineCommand<{ view?: string; readOnly?: boolean }>({
     const revive = async (): Promise<void> => {
       if (!(await localDaemon(home))) await startLocalDaemon(home, ['--any-port']);
     };
+    const isNew = local && !existsSync(join(home, homeFiles.lastStart)) && !(await localDaemon(home));
     if (local) await revive();
     if (!screen) {
+      // Or "no open alert groups" would be taken for news of the team's daemon.
+      if (isNew) context.remark("This is a new daemon of your own. To join your team's, run `tocsin login URL`.");
       const [groups, { groupsTable }] = await Promise.all([allGroups(client, {}), import('../group-text.ts')]);
       return show(groups, () => groupsTable(groups));
     }

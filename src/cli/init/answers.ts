@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import { Refusal } from '../../contract/errors.ts';
 import { httpUrl, name, timezone } from '../../contract/fields.ts';
+import { sameWord } from '../../contract/suggest.ts';
 import { plainText } from '../../contract/text.ts';
 import { newTopic, type Team } from './first-config.ts';
 import type { Questions } from './questions.ts';
@@ -32,10 +33,11 @@ function readPeople(answer: string): string[] {
   return names.map((each, turn) => checked(name, each, `Name ${turn + 1}: `));
 }
 
-/** In the spelling that the zone database gives it, if only the case differs. */
+/** A zone in any case, or its city alone. */
 function readZone(answer: string): string {
   const known = ['UTC', ...Intl.supportedValuesOf('timeZone')];
-  return known.find((zone) => zone.toLowerCase() === answer.toLowerCase()) ?? checked(timezone, answer);
+  const named = known.filter((zone) => sameWord(zone, answer) || sameWord(zone.replace(/.*\//, ''), answer));
+  return (named.length === 1 && named[0]) || checked(timezone, answer);
 }
 
 function readServer(answer: string): string {
