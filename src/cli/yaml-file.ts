@@ -36,7 +36,8 @@ export class YamlFile {
     readonly name: string,
     text: string,
   ) {
-    this.document = parseDocument(asTyped(text), {
+    const source = asTyped(text);
+    this.document = parseDocument(source, {
       lineCounter: this.lines,
       merge: true,
       prettyErrors: false,
@@ -45,6 +46,7 @@ export class YamlFile {
     if (!error) return;
     const hints: Record<string, string> = {
       MULTIPLE_DOCS: 'a file holds one document; remove the "---" line',
+      DUPLICATE_KEY: `${/^[^:\n]{0,100}/.exec(source.slice(error.pos[0]))} is given twice; rename or remove one`,
       RESOURCE_EXHAUSTION: 'it nests too deeply',
     };
     throw new Refusal('invalid', `${this.at(error.pos[0])}: ${hints[error.code] ?? error.message}`);

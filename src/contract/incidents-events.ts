@@ -54,7 +54,11 @@ export const incidentEvents = {
     (data, actor) => `${data.visibility === 'external' ? 'external note' : 'note'} by ${actor}: ${data.text}`,
   ),
   /** What happened to a linked group or in an action, copied here since their own records are trimmed. */
-  activity: eventType('incident.activity', { ...entry, text, run: z.number().optional() }, (data) => data.text),
+  activity: eventType(
+    'incident.activity',
+    { ...entry, text, group: z.number().optional(), run: z.number().optional() },
+    (data) => data.text,
+  ),
   deleted: eventType('incident.deleted', { ...entry, was: incident }, (_, actor) => `deleted by ${actor}`),
 };
 

@@ -41,7 +41,7 @@ const run = z.object({
   title: z.string(),
   state: runState,
   asking: z.boolean().describe('It waits for an approval'),
-  at: step.nullable().describe('Where it stands, or where it failed'),
+  at: step.nullable().describe('Where it stands, failed, or passed by a failure that leads nowhere'),
   group: z.number().nullable(),
   incident: z.number().nullable(),
   started_at: time,
@@ -120,7 +120,7 @@ export const runOperations = {
   }),
 };
 
-const about = { run: z.number(), canvas: z.string() };
+const about = { run: z.number(), canvas: z.string(), incident: z.number().optional() };
 const at = { ...about, node: z.string() };
 const named = ({ run: which, canvas }: { run: number; canvas: string }): string => `run ${which} of ${canvas}`;
 
@@ -141,7 +141,12 @@ export const runEvents = {
     { ...at, item: z.number(), error: z.string() },
     (data) => `${named(data)} failed at ${data.node}: ${shorten(data.error, 300)}`,
   ),
-  finished: eventType('run.finished', { ...about, state: runState }, (data, actor) =>
-    data.state === 'cancelled' ? `${named(data)} cancelled by ${actor}` : `${named(data)} ${data.state}`,
+  finished: eventType(
+    'run.finished',
+    { ...about, state: runState, dead_end: z.object({ node: z.string(), note: z.string() }).optional() },
+    (data, actor) => {
+      if (data.dead_end) return `${named(data)} stopped at ${data.dead_end.node}: ${data.dead_end.note}`;
+      return data.state === 'cancelled' ? `${named(data)} cancelled by ${actor}` : `${named(data)} ${data.state}`;
+    },
   ),
 };

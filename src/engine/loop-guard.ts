@@ -24,6 +24,8 @@ export interface Start {
   cause: string;
   /** What it was triggered about, such as `#12`. */
   subject?: string;
+  /** What starts are counted by, where that is not the subject. The subject is shown to everyone. */
+  likeness?: string;
 }
 
 /** The actor for all that a run changes. It is how the guard knows what caused what. */
@@ -37,7 +39,7 @@ function markAt({ db }: Change, key: string): Promise<{ value: string; at: numbe
 
 /** Records a start, or gives the reason that it must not happen. */
 export async function whyLooping(change: Change, start: Start): Promise<string | undefined> {
-  const { automation, run, cause, subject } = start;
+  const { automation, run, cause, subject, likeness = subject } = start;
   const parent = RUN.exec(cause)?.[1];
   if (parent) {
     const line: string[] = [...JSON.parse((await markAt(change, cause))?.value ?? '[]'), parent];
@@ -49,7 +51,7 @@ export async function whyLooping(change: Change, start: Start): Promise<string |
     await change.put('loop_marks', [mark], ['key']);
   }
   if (subject === undefined) return undefined;
-  const key = `pace ${automation} ${subject}`;
+  const key = `pace ${automation} ${likeness}`;
   const last = await markAt(change, key);
   const { value, at } = last && change.now - last.at < MINUTE ? last : { value: '0', at: change.now };
   if (Number(value) >= MOST_A_MINUTE) return `${subject} started it ${MOST_A_MINUTE} times within a minute`;

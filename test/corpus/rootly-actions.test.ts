@@ -15,7 +15,7 @@ const verdicts = {
   'string_with_options.yml': /^loads; taken as a list/,
   'list_with_invalid_default.yml': /:9: .*"invalid_value" is not one of its options/,
   'list_with_duplicate_options.yml': /:9: .*"dev" is an option twice/,
-  'duplicate_ids.yml': /:13: Map keys must be unique/,
+  'duplicate_ids.yml': /:13: restart_server is given twice/,
 };
 
 async function verdictOn(name) {

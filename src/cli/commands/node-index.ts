@@ -42,7 +42,11 @@ function typeText(schema: Schema): string {
   if (choices) return choices.join('|');
   if (schema.oneOf) return schema.oneOf.map((each) => typeText(each as Schema)).join(' or ');
   if (schema.items) return `[${typeText(schema.items as Schema)}]`;
-  return schema.properties ? `{${Object.keys(schema.properties).join(', ')}}` : String(schema.type ?? 'any');
+  const keys = Object.entries(schema.properties ?? {}).map(([key, inner]) => {
+    const { const: only, enum: among } = inner as Schema;
+    return only === undefined && !among ? key : `${key}: ${typeText(inner as Schema)}`;
+  });
+  return keys.length > 0 ? `{${keys.join(', ')}}` : String(schema.type ?? 'any');
 }
 
 function describe({ name, aliases, about, connection, channels, fields, example }: Entry): string {

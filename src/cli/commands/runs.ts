@@ -13,8 +13,10 @@ function numberIn(text = '', what = "a run's number"): number {
 const said = ({ error, note, until }: RunStep): string =>
   [error ?? note, until && `until ${until}`].filter(Boolean).join(', ');
 const standing = ({ at }: Run): string | null => at && [at.name, said(at)].filter(Boolean).join(': ');
+const stateWord = ({ state, at, asking }: Run): string =>
+  asking ? 'asking' : state === 'passed' && at ? 'stopped' : state;
 const headline = (run: Run): string =>
-  `Run ${run.number} of ${run.canvas}: ${run.state}${run.at ? `, at ${standing(run)}` : ''}`;
+  `Run ${run.number} of ${run.canvas}: ${stateWord(run)}${run.at ? `, at ${standing(run)}` : ''}`;
 
 function describe(run: RunDetail): string {
   const items = table(
@@ -51,7 +53,7 @@ const list = defineCommand<Pick<Input<'runs.list'>, 'canvas' | 'state'> & { limi
         runs,
         {
           RUN: (run) => run.number,
-          STATE: (run) => (run.asking ? 'asking' : run.state),
+          STATE: stateWord,
           WORKFLOW: (run) => run.canvas,
           TITLE: (run) => run.title,
           STARTED: (run) => ago(run.started_at),
@@ -80,7 +82,7 @@ const start = defineCommand<{ node?: string; template?: string; wait?: boolean }
   flags: [
     node,
     { flags: '--template <name>', help: "which of the trigger's templates; its first unless given" },
-    { flags: '--wait', help: 'wait for its end, and exit 1 unless it passed' },
+    { flags: '--wait', help: 'wait for its end, and exit 1 if it failed, was cancelled or stopped short' },
   ],
   async run({ args: [canvas = '', ...pairs], flags: { node: at, template, wait }, client, show }) {
     const entries = pairs.map((pair) => {
@@ -101,7 +103,7 @@ const start = defineCommand<{ node?: string; template?: string; wait?: boolean }
       const run = await daemon.call('runs.show', { number: started.number });
       if (run.state === 'running') continue;
       show(run, () => describe(run));
-      return run.state === 'passed' ? 0 : 1;
+      return stateWord(run) === 'passed' ? 0 : 1;
     }
   },
 });

@@ -70,9 +70,10 @@ export function Form<Name extends string>(props: FormProps<Name>): ReactNode {
   }
 
   async function send(): Promise<void> {
-    for (const [at, [name, { label, optional, check }]] of fields.entries()) {
+    for (const [at, [name, { label, optional, options, check }]] of fields.entries()) {
       const value = values[name as Name];
-      const wrong = value ? check?.(value) : !optional && `${label || title} cannot be empty`;
+      const lack = options ? 'needs a choice: press ← or →' : 'cannot be empty';
+      const wrong = value ? check?.(value) : !optional && `${label || title} ${lack}`;
       if (!wrong) continue;
       setFocus(at);
       return setProblem(wrong);
@@ -107,7 +108,12 @@ export function Form<Name extends string>(props: FormProps<Name>): ReactNode {
     const [text = typing(), here] = [texts[at], at === focus];
     const resting = typed(text) || muted(placeholder);
     const active = options
-      ? [toned('accent', '‹ '), bold(typed(text)), toned('accent', ' ›')]
+      ? [
+          toned('accent', '‹ '),
+          bold(typed(text)),
+          toned('accent', ' ›'),
+          !typed(text) && muted(`  ${options.filter(Boolean).join(' · ')}`),
+        ]
       : typingLine(text, width - labels - 4, placeholder);
     return [here ? toned('accent', ' › ') : '   ', fit(here ? label : muted(label), labels), here ? active : resting];
   });

@@ -29,6 +29,8 @@ export interface Cursor<Item> {
 export function useCursor<Item>(
   given: readonly Item[] | undefined,
   idOf: (item: Item) => string | number,
+  /** The id of the row to begin on. */
+  first?: string | number,
 ): Cursor<Item> {
   const rows = given ?? [];
   const [, setMoves] = useState(0);
@@ -38,7 +40,7 @@ export function useCursor<Item>(
     const item = rows[index];
     if (item !== undefined) at.current = { id: idOf(item), index };
   };
-  const found = rows.findIndex((item) => idOf(item) === at.current.id);
+  const found = rows.findIndex((item) => idOf(item) === (at.current.id ?? first));
   settle(found < 0 ? at.current.index : found);
   const select = (index: number): void => {
     settle(index);

@@ -34,8 +34,9 @@ export function checkParameters(parameters: readonly Parameter[], given: Paramet
     const { name } = parameter;
     const typed = Object.hasOwn(given, name) && String(given[name]).trim() !== '' ? given[name] : parameter.default;
     const read = typed === undefined || typed === '' ? undefined : readValue(parameter, typed);
+    const hint = parameter.options ? ` (choose from: ${shorten(parameter.options.join(', '), 300)})` : '';
     if (read && 'value' in read) values.push([name, read.value]);
-    else if (read || parameter.required) problems.push({ path: [name], message: read?.wrong ?? 'is required' });
+    else if (read || parameter.required) problems.push({ path: [name], message: read?.wrong ?? `is required${hint}` });
   }
   if (problems.length === 0) return Object.fromEntries(values);
   const lines = problems.slice(0, 20).map(({ path, message }) => `${path[0]}: ${message}`);

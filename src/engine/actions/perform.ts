@@ -1,15 +1,16 @@
 import { constants, writeFile } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { OutputChunk } from '../../contract/actions.ts';
 import { messageOf } from '../../contract/errors.ts';
 import { shorten } from '../../contract/text.ts';
 import { digest } from '../ids.ts';
-import { type Engine, type Errand, TOCSIN, type View } from '../kernel.ts';
+import { type Change, type Engine, type Errand, TOCSIN, type View } from '../kernel.ts';
 import type { Exit } from '../process-run.ts';
 import { SecretReader } from '../secrets/reader.ts';
 import { Allowed } from './allowed.ts';
 import { type Definition, definitionIn, findAction } from './definitions.ts';
 import { sendRequest } from './request.ts';
-import { endRun, findRun, type RunRow, saveOutput, saveRun } from './runs.ts';
+import { endRun, findRun, type RunRow, saveOutput, saveRun, WIPED } from './runs.ts';
 import { runScript } from './script.ts';
 import { Transcript } from './transcript.ts';
 import { environmentFor, unsetWarning, Variables } from './variables.ts';
@@ -67,13 +68,20 @@ async function carryOut(view: View, row: RunRow, transcript: Transcript, signal:
   return http ? { ...exit, gist: exit.error ? '' : `HTTP ${exit.code}` } : exit;
 }
 
+/** What a script prints after its group was wiped is not stored. Gives the run as it is now. */
+async function keep(change: Change, run: number, chunks: OutputChunk[]): Promise<RunRow | undefined> {
+  const current = await findRun(change, run);
+  if (current && current.data !== WIPED) await saveOutput(change, run, chunks);
+  return current;
+}
+
 /** Stores output as it comes, and stops the run if someone has cancelled it, on this daemon or another. */
 async function watch(engine: Engine, run: number, transcript: Transcript, stop: AbortController): Promise<void> {
   let stored = 0;
   while (await sleep(BEAT_MS, true, { signal: stop.signal }).catch(() => false)) {
     try {
       const chunks = transcript.after(stored);
-      if (chunks.length > 0) await engine.change(TOCSIN, (change) => saveOutput(change, run, chunks));
+      if (chunks.length > 0) await engine.change(TOCSIN, (change) => keep(change, run, chunks));
       stored += chunks.length;
       const { db } = await engine.view();
       const now = await db.selectFrom('action_runs').select('state').where('number', '=', run).executeTakeFirst();
@@ -112,8 +120,7 @@ export const perform: Errand<number> = {
     const error = outcome.error ? shorten(transcript.mask?.(outcome.error) ?? outcome.error, 1000) : null;
 
     return async (change) => {
-      const current = await findRun(change, number);
-      if (current) await saveOutput(change, number, transcript.after(0));
+      const current = await keep(change, number, transcript.after(0));
       if (current?.state !== 'running') return;
       const result = { error, exit_code: outcome.code ?? null, commit_id: outcome.commit ?? null };
       await endRun(change, current, { state: error ? 'failed' : 'completed', ...result }, outcome.gist);

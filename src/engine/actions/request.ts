@@ -30,6 +30,10 @@ function urlOf(definition: Definition, http: Request, variables: Variables): str
   const fixed = variables.trusted(definition).render('http.url', http.url, safe).trim();
   const text = variables.render('http.url', http.url, safe).trim();
   if (![fixed, text].every((each) => /^https?:\/\//i.test(each) && URL.canParse(each))) {
+    const [unset] = Object.entries(variables.all.env as object).filter(
+      ([name, value]) => value === undefined && http.url.includes(name),
+    );
+    if (unset) throw new Error(`http.url gives no address, since env.${unset[0]} is not set`);
     throw new Error('http.url gives no http:// or https:// address from the file, env and list parameters alone');
   }
   const url = new URL(text);

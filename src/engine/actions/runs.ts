@@ -39,6 +39,9 @@ export interface RunData {
   signal?: number;
 }
 
+/** A run's `data` once its group has been wiped. */
+export const WIPED = '{"fields":{}}';
+
 declare module '../../store/tables.ts' {
   interface Tables {
     action_runs: RunRow;
@@ -99,7 +102,8 @@ export async function announce<Data extends Named>(
   const incident = row.incident !== null && (await findIncident(change, row.incident));
   if (!incident) return;
   const editing = new Editing(change, incident, 'system');
-  editing.record(incidentEvents.activity, { text: type.text(data, actor), run: row.number }, { kind: 'action', actor });
+  const entry = { text: type.text(data, actor), group: row.group_number ?? undefined, run: row.number };
+  editing.record(incidentEvents.activity, entry, { kind: 'action', actor });
   await editing.save();
 }
 

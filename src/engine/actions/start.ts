@@ -9,6 +9,7 @@ import { tellPerson } from '../escalation/notices.ts';
 import { digest } from '../ids.ts';
 import { needIncident, openLinks } from '../incidents/records.ts';
 import type { Caller, Change, Deadline, View } from '../kernel.ts';
+import { topicOf, whoSees } from '../teams/topics.ts';
 import { type ActionRow, needAction } from './definitions.ts';
 import { alertFields, incidentFields } from './event-data.ts';
 import { checkParameters } from './parameters.ts';
@@ -37,8 +38,14 @@ function queue(change: Change, number: number, { type, slug, offered }: ActionOu
   change.dispatch(perform, number, { pool, key: jobKey(number) });
 }
 
-export function openRuns({ db }: View, slug: string): Promise<Pick<RunRow, 'state'>[]> {
-  return db.selectFrom('action_runs').select('state').where('slug', '=', slug).where('ended_at', 'is', null).execute();
+export async function openRuns({ db }: View, slug: string): Promise<{ count: number; anyRunning: boolean }> {
+  const { count, started } = await db
+    .selectFrom('action_runs')
+    .select(({ fn }) => [fn.countAll().as('count'), fn.count('started_at').as('started')])
+    .where('slug', '=', slug)
+    .where('ended_at', 'is', null)
+    .executeTakeFirstOrThrow();
+  return { count: Number(count), anyRunning: Number(started) > 0 };
 }
 
 export async function beginRun(
@@ -93,8 +100,10 @@ function checkRole({ actor }: Change, { name, incident_role: role }: ActionOutli
 function checkPlace({ name, offered, trigger }: ActionOutline, { group, incident }: ActionRequest): void {
   if (offered === 'automatic') throw new Refusal('invalid', `${name} runs by itself, on ${trigger}.`);
   if (group && incident) throw new Refusal('invalid', 'Name an alert group or an incident, not both.');
-  if (offered === 'alert' && !group) throw new Refusal('invalid', `${name} acts on an alert group; name one.`);
-  if (offered === 'incident' && !incident) throw new Refusal('invalid', `${name} acts on an incident; name one.`);
+  if (offered === 'alert' && !group)
+    throw new Refusal('invalid', `${name} acts on an alert group; name one, as with --group 142.`);
+  if (offered === 'incident' && !incident)
+    throw new Refusal('invalid', `${name} acts on an incident; name one, as with --incident 4.`);
 }
 
 /**
@@ -112,7 +121,7 @@ export async function startAction(change: Change, request: ActionRequest): Promi
   checkTeam(change, outline, 'run');
   checkRole(change, outline, incident);
   const parameters = checkParameters(outline.parameters, request.parameters);
-  if ((await openRuns(change, action.slug)).length >= MOST_WAITING) {
+  if ((await openRuns(change, action.slug)).count >= MOST_WAITING) {
     throw new Refusal('throttled', `${outline.name} has 1,000 runs waiting; cancel some, or wait.`);
   }
   const entity = group ? alertFields(config, group, change.now) : incident && incidentFields(config, incident);
@@ -120,21 +129,28 @@ export async function startAction(change: Change, request: ActionRequest): Promi
   const triggered_by = { id: config.resource('users', actor)?.id ?? actor, name: actor, email };
   const data = { fields: { ...entity, entity_id: entity?.id, triggered_by }, signal: change.counters.signal };
   const row = await beginRun(change, action, { group: group?.number, incident: number, parameters }, data);
-  if (outline.needs_approval) askApprovers(change, outline, row.number);
+  if (outline.needs_approval) await askApprovers(change, outline, row);
   return runOf(row);
 }
 
 /** Only for runs that someone asked for: a storm of automatic ones would flood people. */
-function askApprovers(change: Change, { name, teams }: ActionOutline, run: number): void {
+async function askApprovers(change: Change, { name, teams }: ActionOutline, row: RunRow): Promise<void> {
   const members = teams.flatMap((team) => change.config.get('teams', team)?.members ?? []);
   const able = change.config
     .list('users')
     .filter((user) => user.name !== change.actor && roleAllows(user.role, 'editor'))
-    .filter((user) => teams.length === 0 || members.includes(user.name));
-  for (const user of able.slice(0, MOST_ASKED)) {
-    tellPerson(change, user.name, {
+    .filter((user) => teams.length === 0 || members.includes(user.name))
+    .filter((user) => !user.disabled)
+    .map((user) => user.name);
+  const asked = await whoSees(change, 'actions', topicOf(row), able);
+  if (asked.length === 0) {
+    const whom = `another editor or admin${teams.length > 0 ? ` in ${teams.join(' or ')}` : ''}`;
+    throw new Refusal('conflict', `${name} needs the approval of ${whom}, and there is none who could give it.`);
+  }
+  for (const user of asked.slice(0, MOST_ASKED)) {
+    tellPerson(change, user, {
       title: `${change.actor} asks for approval to run ${name}`,
-      text: `Answer in the console's :actions view, or with \`tocsin actions approve ${run}\`.`,
+      text: `Answer in the console's :actions view, or with \`tocsin actions approve ${row.number}\`.`,
     });
   }
 }

@@ -5,8 +5,8 @@ import { erasureEvents } from '../../contract/erasure.ts';
 import { groupEvents } from '../../contract/groups.ts';
 import { incidentEvents } from '../../contract/incidents-events.ts';
 import { type IncidentStatus, incidentName } from '../../contract/incidents-words.ts';
-import { shorten } from '../../contract/text.ts';
 import { GroupSet } from '../alerts/group-set.ts';
+import { digest } from '../ids.ts';
 import { findIncident } from '../incidents/records.ts';
 import { type Change, type Emitted, on, TOCSIN } from '../kernel.ts';
 import { reportLoop, whyLooping } from '../loop-guard.ts';
@@ -20,6 +20,7 @@ interface Occasion {
   cause: string;
   /** For the loop guard. */
   subject: string;
+  likeness?: string;
   /** It came from a sender, where a fast pace is usually a storm and no loop. */
   sent?: boolean;
 }
@@ -30,16 +31,22 @@ async function trigger(change: Change, slug: RootlyEvent, occasions: readonly Oc
   const automation = `action ${slug}`;
   const open = await openRuns(change, slug);
   // An alert that a run itself sends comes alone, while that run is under way.
-  const mayEcho = occasions.length === 1 && open.some(({ state }) => state === 'running');
-  for (const [index, { about, fields, cause, subject, sent }] of occasions.entries()) {
+  const mayEcho = occasions.length === 1 && open.anyRunning;
+  for (const [index, { about, fields, cause, subject, likeness, sent }] of occasions.entries()) {
     const skip = (why: string): void =>
       change.emit(actionEvents.skipped, { slug, why }, { group: about.group, actor: TOCSIN });
-    if (open.length + index >= MOST_WAITING) {
+    if (open.count + index >= MOST_WAITING) {
       skip('1,000 of its runs are waiting');
       continue;
     }
     const run = (change.counters.action_run ?? 0) + 1;
-    const why = await whyLooping(change, { automation, run, cause, subject: !sent || mayEcho ? subject : undefined });
+    const why = await whyLooping(change, {
+      automation,
+      run,
+      cause,
+      likeness,
+      subject: !sent || mayEcho ? subject : undefined,
+    });
     if (why) {
       skip(why);
       await change.put('actions', [{ ...action, stopped: why }], ['slug']);
@@ -88,7 +95,8 @@ export const actionsOnAlerts = on(
         about: { group: group.number },
         fields: alertFields(change.config, group, change.now),
         cause: event.actor,
-        subject: fresh ? `"${shorten(group.title, 100)}" from ${group.integration}` : `#${group.number}`,
+        subject: `${fresh ? 'alerts like ' : ''}#${group.number}`,
+        likeness: fresh ? digest(`${group.integration} ${group.title.slice(0, 100)}`) : undefined,
         sent: fresh || event.type === alerts.type,
       };
       for (const name of namesOf(event)) occasions.add(name, group.number, occasion);

@@ -5,6 +5,7 @@ import { channelsOf, type Line, lineTo } from '../delivery/channels.ts';
 import { Outbox } from '../delivery/outbox.ts';
 import type { Notice } from '../delivery/service.ts';
 import type { Change } from '../kernel.ts';
+import type { Scrub } from '../scrub.ts';
 import { channelsNamed } from './rules.ts';
 
 /** The channels of their default rules, or else all they have. Never a call, and a text only for want of another. */
@@ -17,6 +18,16 @@ function quietLines(change: Change, user: User): Line[] {
   const chosen = linesOn((user.notify?.default ?? []).flatMap((rule) => channelsNamed(user, rule)));
   const lines = chosen.length > 0 ? chosen : linesOn(channelsOf(user));
   return lines.length > 1 ? lines.filter(({ channel }) => channel !== 'sms') : lines;
+}
+
+/** Rewrites the notices that were given at these moments, in the log and in what was sent. */
+export async function scrubNotices(change: Change, moments: number[], scrub: Scrub): Promise<void> {
+  if (moments.length === 0) return;
+  const subjects = change.config.names('users').map((name) => `user:${name}`);
+  const events = change.db.selectFrom('events').selectAll().where('subject', 'in', subjects).where('at', 'in', moments);
+  await scrub.events(change, await events.execute());
+  const notices = change.db.selectFrom('deliveries').selectAll().where('group_number', 'is', null);
+  await scrub.deliveries(change, await notices.where('created_at', 'in', moments).execute());
 }
 
 /** Tells a person plain news that needs no acknowledgment, at once. Gives the channels used, the console aside. */

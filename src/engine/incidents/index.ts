@@ -4,7 +4,9 @@ import { Refusal } from '../../contract/errors.ts';
 import type { Incident, IncidentDetail, IncidentSource } from '../../contract/incidents.ts';
 import { hasEnded, INCIDENT_STATUSES, INCIDENT_SUBJECT, incidentName } from '../../contract/incidents-words.ts';
 import { timeline } from '../../store/event-log.ts';
-import type { Call, Feature, View } from '../kernel.ts';
+import type { Call, Feature } from '../kernel.ts';
+import { sightOf } from '../teams/sight.ts';
+import { type Topic, Topics } from '../teams/topics.ts';
 import { declareIncident, deleteIncident, noteIncident, updateIncident } from './lifecycle.ts';
 import { link, unlink } from './links.ts';
 import { postmortem } from './postmortem.ts';
@@ -15,7 +17,9 @@ import { trimIncidents } from './trim.ts';
 
 const MOST_IN_POSTMORTEM = 20_000;
 
-async function detailOf(view: View, number: number, entries?: number): Promise<IncidentDetail> {
+/** Someone outside a restricted team who is asked to help sees the incident, and not the team's groups. */
+async function detailOf({ engine, caller }: Call, number: number, entries?: number): Promise<IncidentDetail> {
+  const view = await engine.view();
   const incident = await needIncident(view, number);
   const links = await view.db
     .selectFrom('incident_groups as link')
@@ -25,10 +29,18 @@ async function detailOf(view: View, number: number, entries?: number): Promise<I
     .where('link.role', '=', 'linked')
     .orderBy('link.group_number')
     .execute();
+  const all = await timeline(view.db, { subject: INCIDENT_SUBJECT + number }, entries);
+  const about = (group: unknown): Topic => ({ group: typeof group === 'number' ? group : null, incident: number });
+  const topics = await Topics.of(view, [...incident.groups, ...all.map(({ data }) => data.group)].map(about));
+  const hidden = (group: unknown): boolean => topics.hidesGroup(sightOf(view.config, caller), about(group));
   return {
     ...incident,
-    linked: links.map((row) => ({ ...row, opened_at: iso(row.opened_at) })),
-    timeline: await timeline(view.db, { subject: INCIDENT_SUBJECT + number }, entries),
+    linked: links.map((row) => ({
+      ...row,
+      ...(hidden(row.number) && { title: '(restricted)', state: null, severity: null }),
+      opened_at: iso(row.opened_at),
+    })),
+    timeline: all.filter(({ data }) => !hidden(data.group)),
   };
 }
 
@@ -69,14 +81,14 @@ export const incidents: Feature = {
       return (await sorted.limit(limit).offset(offset).execute()).map((row) => JSON.parse(row.document));
     },
 
-    async 'incidents.show'({ number, visibility }, { engine }) {
-      const detail = await detailOf(await engine.view(), number);
+    async 'incidents.show'({ number, visibility }, call) {
+      const detail = await detailOf(call, number);
       if (visibility) detail.timeline = detail.timeline.filter(({ data }) => data.visibility === visibility);
       return detail;
     },
 
-    async 'incidents.postmortem'({ number }, { engine }) {
-      const detail = await detailOf(await engine.view(), number, MOST_IN_POSTMORTEM);
+    async 'incidents.postmortem'({ number }, call) {
+      const detail = await detailOf(call, number, MOST_IN_POSTMORTEM);
       if (detail.status === 'resolved') return { number, markdown: postmortem(detail) };
       throw new Refusal(
         'conflict',

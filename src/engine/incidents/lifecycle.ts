@@ -8,12 +8,18 @@ import { groupActions } from '../alerts/actions.ts';
 import { GroupSet } from '../alerts/group-set.ts';
 import { newId } from '../ids.ts';
 import type { Change } from '../kernel.ts';
+import { sightOf } from '../teams/sight.ts';
 import { link, setImpact } from './links.ts';
 import { Editing } from './records.ts';
 import { standDown, summon } from './responders.ts';
 
-/** Pages the lead and the responders, but for whoever declares it. */
-export async function declareIncident(change: Change, given: Declaration, source: IncidentSource): Promise<Incident> {
+/** Pages the lead and the responders, but for whoever declares it. `owners` are those it has besides its groups'. */
+export async function declareIncident(
+  change: Change,
+  given: Declaration,
+  source: IncidentSource,
+  owners: string[] = [],
+): Promise<Incident> {
   const groups = await change.unit(GroupSet).need(given.groups ?? []);
   const title = given.title ?? groups[0]?.title;
   if (title === undefined)
@@ -34,7 +40,7 @@ export async function declareIncident(change: Change, given: Declaration, source
     environments: [],
     functionalities: [],
     teams: [],
-    owners: [],
+    owners,
     declared_by: change.actor,
     started_at: now,
     declared_at: now,
@@ -112,8 +118,13 @@ export async function updateIncident(
     await summon(editing, [{ kind: 'user', name: incident.lead }], given.note);
   }
   if (given.resolve_groups) {
-    const kept = (await change.unit(GroupSet).load(incident.groups)).map((group) => group.number);
-    await groupActions.resolve(change, kept);
+    const user = change.config.get('users', change.actor);
+    const kept = await change.unit(GroupSet).load(incident.groups);
+    // A responder from outside a restricted team leaves that team's groups as they are.
+    const theirs = kept.flatMap((group) =>
+      user && sightOf(change.config, user).hidesGroup(group) ? [] : group.number,
+    );
+    await groupActions.resolve(change, theirs);
   }
   return editing.save();
 }

@@ -24,7 +24,11 @@ export const incidentsFollowGroups = on(followed, async (change, events) => {
         if (waiting || type === joined.type) join(editing, actor, group);
       } else if (role === 'linked' || (role && type === note.type)) {
         const text = `#${group} ${wordings.get(type)?.text(data, actor)}`;
-        editing.record(incidentEvents.activity, { text }, { kind: 'alert', actor });
+        editing.record(
+          incidentEvents.activity,
+          { text, group: role === 'linked' && group ? group : undefined },
+          { kind: 'alert', actor },
+        );
       }
     }
     await editing.save();

@@ -1,9 +1,13 @@
 import { SECOND } from '../../contract/duration.ts';
 import { erasureEvents } from '../../contract/erasure.ts';
+import { endActionsOn, wipeInActions } from '../actions/wipe.ts';
 import { detach } from '../alerts/attach.ts';
 import { GroupSet } from '../alerts/group-set.ts';
 import { resolve } from '../alerts/states.ts';
+import { wipeInIncidents } from '../incidents/wipe.ts';
 import type { Change, Deadline, Handlers } from '../kernel.ts';
+import { Scrub } from '../scrub.ts';
+import { endRunsOn, wipeInRuns } from '../workflows/wipe.ts';
 
 const LOOK_AGAIN = 10 * SECOND;
 
@@ -16,6 +20,10 @@ async function wipe(change: Change, number: number): Promise<void> {
   for (const attached of await groups.attachedTo([group]))
     await detach(change, attached, { why: `#${number} was wiped` });
   const title = `Wiped by ${change.actor}`;
+  // First, so that the events of this commit find nothing left to quote.
+  await wipeQuotes(change, number, new Scrub([group.title, group.message], title));
+  await endRunsOn(change, number);
+  await endActionsOn(change, number);
   groups.save(
     Object.assign(group, { title, message: '', link: null, image: null, labels: '{}', template_error: null }),
   );
@@ -34,6 +42,33 @@ async function wipe(change: Change, number: number): Promise<void> {
     .where('status', '!=', 'queued');
   const rows = (await sent.execute()).map((row) => ({ ...row, page: JSON.stringify({ to: JSON.parse(row.page).to }) }));
   await change.put('deliveries', rows, ['id']);
+}
+
+/** Incidents and runs hold copies of a group's words, and so do the pages that they send. */
+async function wipeQuotes(change: Change, number: number, scrub: Scrub): Promise<void> {
+  const { db } = change;
+  const { incidents, pages } = await wipeInIncidents(change, number, scrub);
+  const quoting = { incidents, groups: pages };
+  pages.push(...(await wipeInRuns(change, number, quoting, scrub)));
+  await wipeInActions(change, number, quoting, scrub);
+  // A page stays open: someone is still wanted, whatever it may no longer say.
+  for (const page of await change.unit(GroupSet).load(pages)) {
+    change
+      .unit(GroupSet)
+      .save(Object.assign(page, { title: scrub.text(page.title), message: scrub.text(page.message) }));
+  }
+  const signals = await db.selectFrom('signals').selectAll().where('group_number', 'in', pages).execute();
+  await change.put(
+    'signals',
+    signals.map((row) => ({ ...row, payload: scrub.json(row.payload) })),
+    ['id'],
+  );
+  await db.updateTable('alerts').set({ annotations: '{}' }).where('group_number', 'in', pages).execute();
+  await scrub.events(change, await db.selectFrom('events').selectAll().where('group_number', 'in', pages).execute());
+  await scrub.deliveries(
+    change,
+    await db.selectFrom('deliveries').selectAll().where('group_number', 'in', pages).execute(),
+  );
 }
 
 /** Whoever was told of a group is told of its end, so it stays, wiped, while a message about it is on its way. */

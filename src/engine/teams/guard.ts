@@ -7,6 +7,7 @@ import { noSuchGroup } from '../alerts/group-set.ts';
 import { singular } from '../config/config.ts';
 import type { Call, Caller, View } from '../kernel.ts';
 import { type Sight, sightOf } from './sight.ts';
+import { type RunFamily, Topics } from './topics.ts';
 
 type Fields = Record<string, unknown>;
 type Handler = (input: unknown, call: Call) => Promise<unknown>;
@@ -15,6 +16,8 @@ const NAMING = ['integration', 'schedule', 'chain', 'webhook', 'action', 'workfl
 
 const fieldsOf = (value: unknown): Fields => (typeof value === 'object' && value !== null ? (value as Fields) : {});
 const numbersIn = (...values: unknown[]): number[] => values.flat().filter((value) => typeof value === 'number');
+
+const isRunFamily = (family: string): family is RunFamily => family === 'actions' || family === 'runs';
 
 const incidentIn = (family: string, fields: Fields): unknown =>
   family === 'incidents' ? fields.number : fields.incident;
@@ -31,7 +34,18 @@ async function scheduleOf({ db, config }: View, family: string, id: unknown): Pr
   return config.resources.find((resource) => resource.id === row?.schedule_id)?.name;
 }
 
+/** Runs are asked for by number too, and belong to their group or incident. */
+async function checkRun(view: View, sight: Sight, family: RunFamily, number: unknown): Promise<void> {
+  if (typeof number !== 'number') return;
+  const [table, command] = family === 'runs' ? (['runs', 'runs'] as const) : (['action_runs', 'actions runs'] as const);
+  const rows = view.db.selectFrom(table).select(['group_number as group', 'incident']);
+  const topic = await rows.where('number', '=', number).executeTakeFirst();
+  if (!topic || !(await Topics.of(view, [topic])).hides(sight, family, topic)) return;
+  throw new Refusal('not_found', `There is no run ${number}; \`tocsin ${command}\` lists them.`);
+}
+
 async function checkInput(view: View, sight: Sight, family: string, input: Fields): Promise<void> {
+  if (isRunFamily(family)) await checkRun(view, sight, family, input.run ?? input.number);
   const own = family === 'groups' ? numbersIn(input.number, input.numbers, input.to) : [];
   const [group] = await sight.hiddenGroups(view, [...own, ...numbersIn(input.group, input.groups)]);
   if (group !== undefined) throw noSuchGroup(group);
@@ -54,9 +68,12 @@ async function sift(view: View, sight: Sight, family: string, output: unknown): 
       ([kind, name]) => (kind !== 'chains' || family === 'chains') && sight.hides(kind, name),
     );
   if (!Array.isArray(output)) {
-    const hiddenRun = family === 'actions' && ((await sift(view, sight, family, [output])) as unknown[]).length === 0;
-    if (hidden(output) || hiddenRun) throw new Refusal('not_found', `There is no such ${singular(family)}.`);
+    if (hidden(output)) throw new Refusal('not_found', `There is no such ${singular(family)}.`);
     return output;
+  }
+  if (isRunFamily(family)) {
+    const topics = await Topics.of(view, output);
+    return output.filter(({ group = null, incident = null }) => !topics.hides(sight, family, { group, incident }));
   }
   const groups = await sight.hiddenGroups(view, numbersIn(output.map((item) => fieldsOf(item).group)));
   const incidentOf = (item: unknown): number => incidentIn(family, fieldsOf(item)) as number;

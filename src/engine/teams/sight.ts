@@ -6,6 +6,7 @@ import type { GroupCounts } from '../../contract/groups.ts';
 import type { Incident } from '../../contract/incidents.ts';
 import { urgency } from '../../contract/words.ts';
 import { groupCounts } from '../alerts/present.ts';
+import type { GroupRow } from '../alerts/tables.ts';
 import type { Config } from '../config/config.ts';
 import type { Caller, View } from '../kernel.ts';
 
@@ -23,7 +24,7 @@ export class Sight {
 
   constructor(
     private readonly config: Config,
-    private readonly caller: Caller,
+    readonly caller: Caller,
   ) {
     const closed = config
       .list('teams')
@@ -66,6 +67,12 @@ export class Sight {
     return sql<boolean>`(replace(groups.paged, ${name}, '') <> groups.paged
       or ((groups.team is null or groups.team not in (${sql.join(this.teams)}))
         and groups.integration not in (${sql.join(['', ...this.hiddenIntegrations])})))`;
+  }
+
+  /** The same rule, for a row in hand. */
+  hidesGroup({ team, integration, paged }: Pick<GroupRow, 'team' | 'integration' | 'paged'>): boolean {
+    const closed = this.hidesTeam(team) || this.hides('integrations', integration);
+    return closed && !paged.includes(JSON.stringify(this.caller.name));
   }
 
   /** Those of these groups that exist and are hidden. */

@@ -19,6 +19,8 @@ export const text = z.preprocess(
 export const word = z.string().min(1).max(500);
 export const expression = z.string().min(1);
 
+export const isTemplate = (written: string): boolean => written.includes('{{');
+
 /** One value or a list. Left out or empty, anything passes. */
 export function anyOf<Item extends z.ZodType>(item: Item): z.ZodDefault<z.ZodType<z.output<Item>[]>> {
   const listed = z.preprocess((value) => (typeof value === 'string' ? [value] : value), z.array(item).max(200));

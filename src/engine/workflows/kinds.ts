@@ -112,6 +112,8 @@ export interface NodeKind<Settings = Fields, Memo = unknown> extends Described<S
   filling?: Record<string, Filling>;
   /** Refuses a field as it is written. */
   check?(written: Fields): [field: string, message: string] | undefined;
+  /** Throws if the daemon lacks something that it names, which is a warning on saving. Expressions are not filled in. */
+  needs?(view: View, written: Settings): unknown;
   /** Further ways to read its payload, as older canvases and SuperPlane's manual do. */
   alsoReads?(data: Fields, input: unknown): unknown;
   /** It takes time, so it has a queue. So has any node that reaches or acts. */

@@ -2,6 +2,7 @@ import { iso, isoOrNull } from '../../contract/duration.ts';
 import type { Parsed } from '../../contract/operations.ts';
 import type { Run, RunDetail, RunStep } from '../../contract/workflows-runs.ts';
 import type { View } from '../kernel.ts';
+import { topicOf, whoSees } from '../teams/topics.ts';
 import type { Version } from './graph.ts';
 import { itemOf } from './items.ts';
 import { approval, approversOf } from './nodes/approval.ts';
@@ -20,7 +21,7 @@ async function queueNote({ db }: View, queue: string | null): Promise<string> {
   return `runs ${runs.slice(0, 3).join(', ')}${runs.length > 3 ? ' and others' : ''} hold the slots`;
 }
 
-async function presentStep(view: View, version: Version, item: Light): Promise<RunStep> {
+async function presentStep(view: View, run: RunRow, version: Version, item: Light): Promise<RunStep> {
   const { id, node, state, error } = item;
   const { name = node, kind } = version.nodes.get(node) ?? {};
   const kept = view.db.selectFrom('run_items').select('memo').where('id', '=', id);
@@ -33,7 +34,7 @@ async function presentStep(view: View, version: Version, item: Light): Promise<R
     note: state === 'queued' ? await queueNote(view, item.queue) : item.note,
     error,
     until: isoOrNull(item.wake_at),
-    approvers: memo ? approversOf(view.config, JSON.parse(memo)) : [],
+    approvers: memo ? await whoSees(view, 'runs', topicOf(run), approversOf(view.config, JSON.parse(memo))) : [],
     pushable: state === 'waiting' && Boolean(kind?.pushable),
   };
 }
@@ -51,7 +52,8 @@ async function presentRuns(view: View, rows: RunRow[]): Promise<Run[]> {
     const at =
       own.find((item) => item.state === 'waiting' && kindAt(item) === approval) ??
       own.find((item) => !version.nodes.get(item.node)?.kind?.gathers) ??
-      own[0];
+      own[0] ??
+      (row.dead_end && { ...JSON.parse(row.dead_end), state: 'passed', error: null, wake_at: null });
     runs.push({
       number,
       canvas: version.name,
@@ -59,7 +61,7 @@ async function presentRuns(view: View, rows: RunRow[]): Promise<Run[]> {
       title,
       state,
       asking: Boolean(row.asking),
-      at: at ? await presentStep(view, version, at) : null,
+      at: at ? await presentStep(view, row, version, at) : null,
       group: row.group_number,
       incident,
       started_at: iso(row.started_at),
@@ -88,7 +90,8 @@ export async function runNumbered(view: View, number: number): Promise<Run> {
 }
 
 export async function runDetail(view: View, number: number): Promise<RunDetail> {
-  const version = await versionOf(view, (await rowNumbered(view, number)).version);
+  const run = await rowNumbered(view, number);
+  const version = await versionOf(view, run.version);
   const items: RunDetail['items'] = [];
   for (const row of await view.db
     .selectFrom('run_items')
@@ -98,7 +101,7 @@ export async function runDetail(view: View, number: number): Promise<RunDetail> 
     .execute()) {
     const { settings = null, outputs: payloads } = itemOf(row);
     const times = { started_at: isoOrNull(row.started_at), finished_at: isoOrNull(row.finished_at) };
-    items.push({ ...(await presentStep(view, version, row)), settings, payloads, ...times });
+    items.push({ ...(await presentStep(view, run, version, row)), settings, payloads, ...times });
   }
   const nodes = [...version.nodes.values()].map(({ id, name, component }) => ({ id, name, component }));
   return { ...(await runNumbered(view, number)), nodes, edges: version.edges, items };

@@ -24,24 +24,28 @@ export async function documentOf({ db }: View, id: string): Promise<Record<strin
   return JSON.parse(row.document);
 }
 
-/** What only the daemon can know: connections and secrets that are not there yet. */
+/** What only the daemon can know: the connections, secrets, people, actions and host keys that are not there yet. */
 async function lacking(view: View, graph: Graph): Promise<Problem[]> {
   const secrets = await view.db.selectFrom('secrets').select(['name', 'keys']).execute();
-  return [...graph.nodes.values()].flatMap(({ kind, trigger, connection, settings, index, name }) => {
-    const refs = Object.values(settings.authorization ?? settings.authentication ?? {});
-    const messages = refs.flatMap((ref) => {
+  const problems: Problem[] = [];
+  for (const { kind, trigger, connection, settings, index, name } of graph.nodes.values()) {
+    const warn = (message: string): number =>
+      problems.push({ path: ['spec', 'nodes', index], message: `node "${name}": ${message}` });
+    for (const ref of Object.values(settings.authorization ?? settings.authentication ?? {})) {
       const [secret, key] = [dig(ref, 'secret'), dig(ref, 'key')];
       const found = secrets.some((each) => each.name === secret && JSON.parse(each.keys).includes(key));
-      return !secret || found ? [] : `its secret is not set; run \`tocsin secrets set ${secret} ${key}\``;
-    });
+      if (secret && !found) warn(`its secret is not set; run \`tocsin secrets set ${secret} ${key}\``);
+    }
     const service = (kind ?? trigger)?.service;
+    const written = kind?.needs && kind.fields.safeParse(settings).data;
     try {
       if (service) linkFor(view.config, service, connection);
+      if (written) await kind?.needs?.(view, written);
     } catch (error) {
-      messages.push(messageOf(error));
+      warn(messageOf(error));
     }
-    return messages.map((message) => ({ path: ['spec', 'nodes', index], message: `node "${name}": ${message}` }));
-  });
+  }
+  return problems;
 }
 
 /** A schedule that the new version leaves as it was keeps its rhythm. */

@@ -35,7 +35,9 @@ export const hearAlerts = on(alertEvents, async (change, events) => {
   }
 });
 
-const entryTypes = Object.values(incidentEvents) as EventType<IncidentEntry & { to?: string; text?: string }>[];
+const entryTypes = Object.values(incidentEvents) as EventType<
+  IncidentEntry & { to?: string; text?: string; group?: number }
+>[];
 
 /** Each entry is news of the timeline, and some are news of the incident too. */
 export const hearIncidents = on(entryTypes, async (change, events) => {
@@ -48,6 +50,7 @@ export const hearIncidents = on(entryTypes, async (change, events) => {
       source: 'incident',
       title: `${name} ${incident.title}`,
       incident: incident.number,
+      group: data.group,
       cause: change.actor,
     };
     const told = { actor, source, incident };

@@ -31,17 +31,23 @@ function checkCode(
     if (stranger) return `unknown name "${stranger}"${didYouMean(stranger, known)}`;
     // `$.field` is a field of the incoming payload, which nothing here can know.
     const missing = code.nodes.find((name) => !names.includes(name) && !source.includes(`$.${name}`));
-    if (missing !== undefined) return `there is no node named "${missing}"${didYouMean(missing, names)}`;
+    if (missing === undefined) return undefined;
+    const spaced = names.find((name) => name.replace(/\s/g, '') === missing.replace(/\s/g, ''));
+    const hint = spaced ? `; "${spaced}" differs from it only in its spaces` : didYouMean(missing, names);
+    return `there is no node named "${missing}"${hint}`;
   } catch (error) {
     return messageOf(error);
   }
-  return undefined;
 }
 
 function checkSettings(node: GraphNode, names: string[], findings: Findings): void {
   const described = node.kind ?? node.trigger;
   if (!described) return;
-  const refuse = (path: Path, message: string): void => findings.refuse(['configuration', ...path], message);
+  const refuse = (path: Path, message: string): void =>
+    findings.refuse(
+      ['configuration', ...path],
+      message.replace(/^(?=is missing)/, () => `\`${path.at(-1)}\` `),
+    );
   const filledLater = new Set<string>();
   mapTexts(node.settings, [], (text, path) => {
     const [field] = path;

@@ -2,7 +2,6 @@ import { messageOf, Refusal } from '../../contract/errors.ts';
 import type { Parsed } from '../../contract/operations.ts';
 import { runEvents, type Run as Shown } from '../../contract/workflows-runs.ts';
 import type { Call, Change, Handlers } from '../kernel.ts';
-import { sightOf } from '../teams/sight.ts';
 import type { GraphNode } from './graph.ts';
 import type { Item } from './items.ts';
 import { answer, approval, approversOf } from './nodes/approval.ts';
@@ -41,16 +40,7 @@ async function start(change: Change, input: Parsed<'runs.start'>): Promise<numbe
   return run.row.number;
 }
 
-/** A run that a restricted team's alert started is as hidden as the alert. The teams' guard sifts lists. */
-async function checkSight({ engine, caller }: Call, number: number): Promise<void> {
-  const view = await engine.view();
-  const run = await view.db.selectFrom('runs').select('group_number').where('number', '=', number).executeTakeFirst();
-  const hidden = run?.group_number && (await sightOf(view.config, caller).hiddenGroups(view, [run.group_number]));
-  if (hidden && hidden.size > 0) throw noSuchRun(number);
-}
-
 async function onOpenRun(call: Call, number: number, work: (run: Run) => Promise<void>): Promise<Shown> {
-  await checkSight(call, number);
   await call.change(async (change) => {
     const [run] = await change.unit(RunSet).load([number]);
     if (!run) throw noSuchRun(number);
@@ -91,10 +81,7 @@ function answering(result: 'approved' | 'rejected', node?: string, comment?: str
 
 export const runHandlers: Handlers = {
   'runs.list': async (listing, { engine }) => listRuns(await engine.view(), listing),
-  async 'runs.show'({ number }, call) {
-    await checkSight(call, number);
-    return runDetail(await call.engine.view(), number);
-  },
+  'runs.show': async ({ number }, { engine }) => runDetail(await engine.view(), number),
   async 'runs.start'(input, call) {
     const number = await call.change((change) => start(change, input));
     return runNumbered(await call.engine.view(), number);

@@ -3,13 +3,14 @@ import { messageOf } from '../../contract/errors.ts';
 import type { EventType } from '../../contract/events.ts';
 import { shorten } from '../../contract/text.ts';
 import { type RunState, runEvents } from '../../contract/workflows-runs.ts';
+import { isSetback } from '../../contract/workflows-words.ts';
 import { keyOf } from '../ids.ts';
 import type { Change } from '../kernel.ts';
 import type { GraphNode, Version } from './graph.ts';
 import { type Input, type Item, isOpen } from './items.ts';
 import type { Fields, NodeKind, Outcome, Output, Step } from './kinds.ts';
 import { stepOf } from './step.ts';
-import type { QueueRow, RunRow } from './tables.ts';
+import type { DeadEnd, QueueRow, RunRow } from './tables.ts';
 
 export const MOST_PAYLOAD = 512 * 1024;
 const MOST_IN_RUN = { items: 2000, size: 16 * 2 ** 20 };
@@ -47,9 +48,13 @@ export class Run {
   }
 
   tell<Data extends object>(type: EventType<Data>, data: Omit<Data, 'run' | 'canvas'>): void {
-    const { number, group_number } = this.row;
+    const { number, group_number, incident } = this.row;
     const about = { subject: `run:${number}`, group: group_number ?? undefined };
-    this.change.emit(type, { run: number, canvas: this.version.name, ...data } as Data, about);
+    this.change.emit(
+      type,
+      { run: number, canvas: this.version.name, incident: incident ?? undefined, ...data } as Data,
+      about,
+    );
   }
 
   async begin(trigger: GraphNode, type: string, data: unknown): Promise<void> {
@@ -215,6 +220,19 @@ export class Run {
 
   private finish(state: RunState): void {
     Object.assign(this.row, { state, finished_at: this.change.now });
-    this.tell(runEvents.finished, { state });
+    const end = state === 'passed' ? this.deadEnd() : undefined;
+    if (end) this.row.dead_end = JSON.stringify(end);
+    const dead_end = end && { node: this.version.nodes.get(end.node)?.name ?? end.node, note: end.note };
+    this.tell(runEvents.finished, { state, dead_end });
+  }
+
+  /** A failure or a rejection that leads nowhere. The run passes, but nobody should read that as "it worked". */
+  private deadEnd(): DeadEnd | undefined {
+    for (const item of this.items.values()) {
+      const channel = item.outputs[0]?.channel ?? '';
+      if (!isSetback(channel) || this.nodeOf(item)?.out.some((edge) => edge.channel === channel)) continue;
+      return { id: item.id, node: item.node, note: shorten(item.note ? `${channel} (${item.note})` : channel, 300) };
+    }
+    return undefined;
   }
 }

@@ -81,6 +81,7 @@ export async function startRun(
       after_error: Number(trigger.trigger?.hears === 'error'),
       group_number: group ?? null,
       incident: incident ?? null,
+      dead_end: null,
       size: 0,
       started_at: change.now,
       started_by: cause,

@@ -21,6 +21,8 @@ export interface RunRow {
   after_error: number;
   group_number: number | null;
   incident: number | null;
+  /** A `DeadEnd`, as JSON. */
+  dead_end: string | null;
   /** Characters of payload so far. */
   size: number;
   started_at: number;
@@ -47,6 +49,8 @@ export interface ItemRow {
   started_at: number | null;
   finished_at: number | null;
 }
+
+export type DeadEnd = Pick<ItemRow, 'id' | 'node'> & { note: string };
 
 export interface QueueRow {
   name: string;

@@ -59,6 +59,7 @@ create table runs (
   after_error integer not null,
   group_number integer,
   incident integer,
+  dead_end text,
   size integer not null,
   started_at integer not null,
   started_by text not null,
@@ -68,6 +69,8 @@ create index runs_by_canvas on runs (canvas, number);
 create index runs_by_state on runs (state, number);
 create index runs_asking on runs (asking, number);
 create index runs_by_end on runs (finished_at);
+create index runs_by_group on runs (group_number) where group_number is not null;
+create index runs_by_incident on runs (incident) where incident is not null;
 
 create table run_items (
   id integer primary key,

@@ -50,7 +50,8 @@ test('x asks for parameters and shows output as it comes; standalone actions are
   await screen.press('enter');
   await screen.sees('Run Restart on #1');
   await screen.press('enter', 'enter');
-  await screen.sees('pod cannot be empty');
+  await screen.sees('pod needs a choice');
+  await screen.sees('web · api');
   await screen.press('a', 'enter', 'enter');
   await screen.sees('draining api');
   expect(screen.text()).toContain('running');

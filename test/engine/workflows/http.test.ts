@@ -115,3 +115,16 @@ test('mail goes through the email destination, with its subject on one line', as
   ]);
   expect((await t.item(1, 'mail')).note).toBe('could not mail owner, ben');
 });
+
+test("a failure that leads nowhere is on the group's timeline and in the list, and one that is handled is not", async () => {
+  const t = await startWorkflows();
+  const server = await standIn(() => ({ status: 404 }));
+  const nodes = { on: ['tocsin.onAlert'], fix: ['http', { url: server.url }], next: ['noop'] };
+  for (const [index, channel] of ['success', 'failure'].entries()) {
+    await t.publish(nodes, [`on > fix:${channel} > next`]);
+    await t.fire(`alert ${index}`);
+  }
+  expect(await t.runs()).toMatchObject([{ state: 'passed', at: { name: 'fix', note: 'failure (404)' } }, { at: null }]);
+  expect(await t.timeline(1)).toContain('run 1 of flow stopped at fix: failure (404)');
+  expect(await t.timeline(2)).toContain('run 2 of flow passed');
+});

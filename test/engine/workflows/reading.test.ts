@@ -122,3 +122,28 @@ test('in a shell script a value is plain text, wherever it stands', () => {
   expect(() => script('echo $(( {{ x }} + 1 ))', 'a[$(echo no)]')).toThrow('whole number');
   expect(() => script("cat <<'END'\n{{ x }}\nEND", 'a')).toThrow('quoted here-document');
 });
+
+test('saving warns of each person, action and host key that the daemon lacks, but not of what an expression names', async () => {
+  const t = await startWorkflows();
+  await t.call('secrets.set', { name: 's', values: { k: 'password' } });
+  const authentication = { authMethod: 'password', password: { secret: 's', key: 'k' } };
+  const ssh = (host) => ['ssh', { host, port: 2222, username: 'u', authentication, commands: 'true' }];
+  const nodes = {
+    page: ['tocsin.page', { users: ['ada', 'bem'] }],
+    who: ['tocsin.onCall', { schedule: 'primary' }],
+    declare: ['tocsin.declareIncident', { lead: 'zed' }],
+    fix: ['tocsin.runAction', { action: 'restart' }],
+    ssh: ssh('127.0.0.1'),
+    pageLater: ['tocsin.page', { users: '{{ root().data.user }}' }],
+    sshLater: ssh('{{ root().data.host }}'),
+  };
+  const { warnings } = await t.publish(
+    { go: ['start'], ...nodes },
+    Object.keys(nodes).map((id) => `go > ${id}`),
+  );
+  expect(warnings.map(({ message }) => message)).toEqual(
+    ['"bem"', '"primary"', '"zed"', '"restart"', 'ssh-keyscan -p 2222 127.0.0.1'].map((cause) =>
+      expect.stringContaining(cause),
+    ),
+  );
+});

@@ -1,5 +1,6 @@
 // A run's graph, one node a row with its edges in lanes, as a commit log is drawn. It fits any width.
 import type { RunDetail, RunItem } from '../../../contract/workflows-runs.ts';
+import { isSetback } from '../../../contract/workflows-words.ts';
 import { bold, fit, type Line, muted, toned, widthOf } from '../../text/line.ts';
 import { LOOKS, type Standing, stepNote, stepStanding } from './wording.ts';
 
@@ -58,7 +59,7 @@ export function graphRows({ nodes, edges, items: all }: RunDetail): GraphRow[] {
       const taken = between.some(({ channel }) => channels.includes(channel));
       if (between.length > 0) lanes[lanes[own] ? free() : own] = { target, taken };
     }
-    const look = item && LOOKS[stepStanding(item)];
+    const look = item && LOOKS[isSetback(item.payloads[0]?.channel ?? '') ? 'stopped' : stepStanding(item)];
     const drawn = draw(above, lanes, own, look ? bold(look.glyph, look.tone) : toned('faint', '○'));
     while (lanes.length > 0 && !lanes.at(-1)) lanes = lanes.slice(0, -1);
     const via = edges.flatMap(({ target, channel }) => (target === node.id && channel !== 'default' ? channel : []));
@@ -79,7 +80,7 @@ export function rowDrawer(rows: GraphRow[], width: number, now: number, me?: str
     const [first] = item.payloads;
     const standing = stepStanding(item);
     const word = standing === 'passed' && first && first.channel !== 'default' ? first.channel : standing;
-    const unhappy = /^(fail|reject|timeout|critical)/.test(word) && standing === 'passed';
+    const unhappy = (isSetback(word) || word === 'critical') && standing === 'passed';
     return fit(toned(unhappy ? 'warning' : LOOKS[standing].tone, word), 10);
   };
   return (row) => [

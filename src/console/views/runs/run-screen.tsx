@@ -23,11 +23,17 @@ function browsable({ payloads, settings, error }: RunItem): object {
   return { ...(error && { error }), ...(payloads.length > 1 ? { payloads } : payloads[0]), config: settings };
 }
 
-/** Its top-level values, so that a command's output or an answer's status is read without unfolding anything. */
+const isMap = (value: unknown): value is object => typeof value === 'object' && value !== null && !Array.isArray(value);
+
+/** Its values, two levels deep, so that a command's output or an answer's status is read without unfolding anything. */
 function preview(item: RunItem | undefined, width: number): Line[] {
   const value = item?.payloads[0]?.data ?? item?.settings;
-  const entries = value && typeof value === 'object' ? Object.entries(value) : [];
-  return entries.slice(0, 30).flatMap(([name, inner]) => {
+  const entries = isMap(value) ? Object.entries(value).filter(([name]) => name !== 'headers') : [];
+  const opened = entries.flatMap(([name, inner]): [string, unknown][] =>
+    isMap(inner) ? Object.entries(inner).map(([key, each]) => [`${name}.${key}`, each]) : [[name, inner]],
+  );
+  const telling = opened.filter(([, inner]) => inner !== null && inner !== '');
+  return telling.slice(0, 30).flatMap(([name, inner]) => {
     const rows = paragraphs(typeof inner === 'string' ? inner : JSON.stringify(inner), width - name.length - 2, 5);
     return rows.map((row, at): Line => [muted(at ? ' '.repeat(name.length) : name), '  ', row]);
   });
@@ -68,7 +74,7 @@ export function RunScreen({ number }: { number: number }): ReactNode {
   const live = useLive('runs.show', { number }, LIVENESS);
   const run = live.data;
   const rows = run ? graphRows(run) : [];
-  const cursor = useCursor(rows, ({ node }) => node.id);
+  const cursor = useCursor(rows, ({ node }) => node.id, run?.at?.node);
   const row = cursor.selected;
   const step = row?.item && (row.item.pushable || row.item.approvers.length > 0) ? row.item : run?.at;
   useRunKeys(run, step, afterApproval(run, step?.node));

@@ -4,7 +4,7 @@ import { bold, joined, type Line, muted, toned } from '../../text/line.ts';
 import { countdown } from '../../text/time.ts';
 import type { Tone } from '../../themes/roles.ts';
 
-export type Standing = ItemState | 'asking';
+export type Standing = ItemState | 'asking' | 'stopped';
 
 /** A node may move without an event, so a run in sight is also asked for by the clock. */
 export const LIVENESS = { on: ['run.'], every: 2000 };
@@ -15,6 +15,7 @@ export const LOOKS: Record<Standing, { glyph: string; tone: Tone }> = {
   waiting: { glyph: '◐', tone: 'info' },
   queued: { glyph: '◌', tone: 'muted' },
   failed: { glyph: '✗', tone: 'critical' },
+  stopped: { glyph: '!', tone: 'warning' },
   passed: { glyph: '✓', tone: 'ok' },
   cancelled: { glyph: '·', tone: 'muted' },
 };
@@ -22,6 +23,7 @@ export const LOOKS: Record<Standing, { glyph: string; tone: Tone }> = {
 export const stepStanding = (step: RunStep): Standing => (step.approvers.length > 0 ? 'asking' : step.state);
 
 export function runStanding({ state, at }: Run): Standing {
+  if (state === 'passed' && at) return 'stopped';
   return state === 'running' && at ? stepStanding(at) : state;
 }
 

@@ -6,11 +6,14 @@ import type { GroupOutcome } from '../../../contract/groups.ts';
 import type { Target } from '../../../contract/targets.ts';
 import { shorten } from '../../../contract/text.ts';
 import { groupActions } from '../../alerts/actions.ts';
+import { GroupSet } from '../../alerts/group-set.ts';
 import { addResponders, pageDirectly } from '../../escalation/actions.ts';
 import type { Change } from '../../kernel.ts';
 import { onCall } from '../../schedules/on-call.ts';
 import { anyOf, text, whole, word } from '../fields.ts';
 import { defineNode, emit, type NodeKind } from '../kinds.ts';
+import { needNames } from './people.ts';
+import { keepersOf, reachFor } from './targets.ts';
 
 const group = whole(1, Number.MAX_SAFE_INTEGER).optional();
 
@@ -35,6 +38,7 @@ function onGroup<Shape extends z.ZodRawShape>(
     async act({ change, settings, run }) {
       const number = Number(settings.group ?? run.group_number);
       if (!number) throw new Error('no alert started this run, so it needs `group`');
+      await reachFor({ change, run }, 'group', number);
       const [outcome] = await act(change, [number], settings as z.infer<z.ZodObject<Shape>>);
       return emit('default', type, outcome, `#${number}${outcome?.reason ? `: ${outcome.reason}` : ''}`);
     },
@@ -77,17 +81,22 @@ export const page = defineNode({
     if (chain && (people || joins)) return ['chain', 'a chain goes without users, teams, schedules or group'];
     return people || chain ? undefined : ['users', 'name users, teams, schedules or a chain'];
   },
+  needs: ({ config }, { users, teams, schedules, chain }) =>
+    needNames(config, { users, teams, schedules, chains: chain }),
   channels: ['default'],
   example: { type: 'tocsin.page', data: { number: 143 } },
   async act({ change, settings, run }) {
     const { chain, important } = settings;
     const to = targetsOf(settings, important);
     const [title, message] = [shorten(settings.title || run.title, 500), shorten(settings.message, 10_000)];
+    await reachFor({ change, run }, 'group', settings.group);
     if (settings.group) await addResponders(change, settings.group, to, message || undefined);
     const whom = chain ? { chain } : { to };
     const number =
       settings.group ??
       (await pageDirectly(change, { ...whom, title, message, important, severity: settings.severity }));
+    const [team] = settings.group ? [] : await keepersOf({ change, run });
+    if (team) change.unit(GroupSet).save(Object.assign(change.unit(GroupSet).loaded(number), { team }));
     return emit('default', 'tocsin.page', { number }, `#${number}`);
   },
 });
@@ -97,6 +106,7 @@ export const whoIsOnCall = defineNode({
   aliases: ['tocsin.whoIsOnCall'],
   about: 'Finds who is on call for a schedule',
   fields: z.object({ schedule: word }),
+  needs: ({ config }, { schedule }) => needNames(config, { schedules: schedule }),
   channels: ['found', 'nobody'],
   oldChannels: { default: 'found' },
   example: { type: 'tocsin.onCall', data: { schedule: 'primary', users: ['ada'], until: '2026-01-12T09:00:00.000Z' } },

@@ -4,12 +4,13 @@ import { Refusal } from '../../../contract/errors.ts';
 import { roleAllows } from '../../../contract/words.ts';
 import type { Config } from '../../config/config.ts';
 import { tellPerson } from '../../escalation/notices.ts';
-import { sightOf } from '../../teams/sight.ts';
+import { topicOf, whoSees } from '../../teams/topics.ts';
+import { isTemplate } from '../fields.ts';
 import { defineNode, emit, type Outcome, type Step } from '../kinds.ts';
 import { peopleIn, type Whom, whom, whomText } from './people.ts';
 
 const MOST_TOLD = 50;
-/** A person's answer goes to the narrowest item that they can answer. */
+/** A person's answer goes to the narrowest item that they can answer, unless only they can answer another. */
 const NARROWEST_FIRST = ['user', 'group', 'team', 'role', 'anyone'];
 
 interface Entry {
@@ -40,6 +41,26 @@ export function approversOf(config: Config, memo: unknown): string[] {
   return [...new Set(entries.flatMap((entry) => mayAnswer(config, entries, entry)))];
 }
 
+/** Whether each list can be given a different one of its people. */
+function canFill(lists: string[][]): boolean {
+  const given = new Map<string, string[]>();
+  const place = (list: string[], tried: Set<string>): boolean =>
+    list.some((name) => {
+      if (tried.has(name)) return false;
+      const other = given.get(name);
+      return (!other || place(other, tried.add(name))) && Boolean(given.set(name, list));
+    });
+  return lists.every((list) => place(list, new Set()));
+}
+
+/** An approval has no timeout, so one that could never be given would hold its queue for ever. */
+function checkAnswerable(items: Whom[], lists: string[][], unable: string): void {
+  const nobody = items.find((_, index) => lists[index]?.length === 0);
+  if (nobody) throw new Error(`nobody can answer for ${whomText(nobody)}: ${unable} cannot`);
+  if (canFill(lists)) return;
+  throw new Error(`${items.map(whomText).join(' and ')} each need a different person, and there are too few`);
+}
+
 function pending(entries: Entry[]): string {
   return entries.flatMap(({ asked, state }) => (state === 'pending' ? whomText(asked) : [])).join(' and ');
 }
@@ -47,9 +68,13 @@ function pending(entries: Entry[]): string {
 export function answer(step: Step<unknown>, result: 'approved' | 'rejected', words = ''): Outcome {
   const { config, actor, now } = step.change;
   const entries = structuredClone(step.memo as Entry[]);
-  const [entry] = entries
+  const theirs = entries
     .filter((each) => mayAnswer(config, entries, each).includes(actor))
     .sort((a, b) => NARROWEST_FIRST.indexOf(a.asked.type) - NARROWEST_FIRST.indexOf(b.asked.type));
+  const others = (each: Entry): string[] => mayAnswer(config, entries, each).filter((name) => name !== actor);
+  const leavesEnough = (taken: Entry): boolean =>
+    canFill(entries.filter((each) => each !== taken && each.state === 'pending').map(others));
+  const entry = theirs.find(leavesEnough) ?? theirs[0];
   if (!entry) {
     const why = entries.some(({ user }) => user?.name === actor)
       ? 'You have answered already'
@@ -78,6 +103,14 @@ export const approval = defineNode({
   fields: z.object({ items: z.array(whom).min(1).max(20).describe('Each needs a different person') }),
   channels: ['approved', 'rejected'],
   waits: true,
+  needs({ config }, { items }) {
+    const named = items.filter((asked) => !isTemplate(whomText(asked)));
+    checkAnswerable(
+      named,
+      named.map((asked) => able(config, asked)),
+      'viewers and disabled people',
+    );
+  },
   example: {
     type: 'approval.finished',
     data: {
@@ -94,12 +127,13 @@ export const approval = defineNode({
     },
   },
   async start({ change, settings, run, canvas, node }): Promise<Outcome<Entry[]>> {
-    const nobody = settings.items.find((asked) => able(change.config, asked).length === 0);
-    if (nobody) throw new Error(`nobody can answer for ${whomText(nobody)}: viewers and disabled people cannot`);
+    const lists = settings.items.map((asked) => able(change.config, asked));
+    checkAnswerable(settings.items, lists, 'viewers and disabled people');
+    const seeing = new Set(await whoSees(change, 'runs', topicOf(run), [...new Set(lists.flat())]));
+    const allowed = lists.map((names) => names.filter((name) => seeing.has(name)));
+    checkAnswerable(settings.items, allowed, 'this run is restricted to a team, and those outside it');
     const entries = settings.items.map((asked, index): Entry => ({ index, asked, state: 'pending' }));
-    for (const name of approversOf(change.config, entries).slice(0, MOST_TOLD)) {
-      const sight = sightOf(change.config, change.config.need('users', name));
-      if (run.group_number && (await sight.hiddenGroups(change, [run.group_number])).size > 0) continue;
+    for (const name of [...seeing].slice(0, MOST_TOLD)) {
       tellPerson(change, name, {
         title: `Run ${run.number} of ${canvas} needs your approval`,
         text: `${node}: ${run.title}\nAnswer in the Runs view, or with \`tocsin runs approve ${run.number}\`.`,

@@ -7,6 +7,8 @@ import { findIncident, openLinks } from '../../incidents/records.ts';
 import { anyOf, text, whole, word } from '../fields.ts';
 import { defineNode, emit } from '../kinds.ts';
 import { targetsOf } from './alerts.ts';
+import { needNames } from './people.ts';
+import { keepersOf, reachFor } from './targets.ts';
 
 const example = { number: 4, title: 'Checkout is down', status: 'investigating', severity: 'P2', groups: [142] };
 
@@ -24,19 +26,22 @@ export const declare = defineNode({
     schedules: anyOf(word),
     services: anyOf(word),
   }),
+  needs: ({ config }, { lead = [], users, teams, schedules, services }) =>
+    needNames(config, { users: users.concat(lead), teams, schedules, services }),
   channels: ['default'],
   example: { type: 'tocsin.incident', data: example },
   async act({ change, settings, run }) {
     const groups = run.group_number === null ? [] : [run.group_number];
     const [link] = await openLinks(change, groups);
     const open = link && (await findIncident(change, link.incident));
+    await reachFor({ change, run }, 'incident', open?.number);
     if (open) return emit('default', 'tocsin.incident', open, `${incidentName(open.number)} is open already`);
     const { severity, lead, services } = settings;
     const title = shorten(plainLine(settings.title ?? ''), 500) || (groups.length > 0 ? undefined : run.title);
     const words = { title, summary: shorten(settings.summary, 10_000) || undefined };
     const people = { lead, responders: targetsOf(settings) };
     const declaration = { ...words, ...people, severity, groups, ...(services.length > 0 && { services }) };
-    const incident = await declareIncident(change, declaration, 'workflow');
+    const incident = await declareIncident(change, declaration, 'workflow', await keepersOf({ change, run }));
     return emit('default', 'tocsin.incident', incident, incidentName(incident.number));
   },
 });
@@ -58,6 +63,7 @@ export const revise = defineNode({
   async act({ change, settings: { incident, note, ...rest }, run }) {
     const number = incident ?? run.incident;
     if (!number) throw new Error('no incident started this run, so it needs `incident`');
+    await reachFor({ change, run }, 'incident', number);
     const updated = await updateIncident(
       change,
       number,

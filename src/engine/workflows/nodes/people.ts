@@ -1,9 +1,11 @@
 // How canvases name people: one user, a team (SuperPlane's "group"), a role, or anyone.
 import { z } from 'zod';
+import type { Resources } from '../../../contract/config.ts';
 import type { User } from '../../../contract/people.ts';
 import { didYouMean } from '../../../contract/suggest.ts';
 import { ROLES, type Role, roleAllows } from '../../../contract/words.ts';
 import type { Config } from '../../config/config.ts';
+import { isTemplate } from '../fields.ts';
 
 const named = z.string().max(254).nullish();
 
@@ -19,6 +21,13 @@ export const whom = z
 export type Whom = z.infer<typeof whom>;
 
 const THEIR_ROLES: Record<string, Role> = { org_owner: 'admin', org_admin: 'admin', org_viewer: 'viewer' };
+
+/** Throws on the first that the config lacks. A name that an expression gives is known only in a run. */
+export function needNames(config: Config, named: Partial<Record<keyof Resources, string | string[]>>): void {
+  for (const [kind, names = []] of Object.entries(named)) {
+    for (const name of [names].flat()) if (!isTemplate(name)) config.need(kind as keyof Resources, name);
+  }
+}
 
 export function whomText(each: Whom): string {
   return each.type === 'anyone' ? 'anyone' : `${each.type === 'user' ? '' : `${each.type} `}${each[each.type]}`;

@@ -6,6 +6,7 @@ import { startAction } from '../../actions/start.ts';
 import { whyLooping } from '../../loop-guard.ts';
 import { whole, word } from '../fields.ts';
 import { defineNode, emit, type Outcome } from '../kinds.ts';
+import { reachFor } from './targets.ts';
 
 const MOST_OUTPUT = 32 * 1024;
 const number = whole(1, Number.MAX_SAFE_INTEGER).optional();
@@ -21,6 +22,7 @@ export const runAction = defineNode({
     incident: number.describe('Likewise for an action on an incident'),
   }),
   filling: { action: 'fixed' },
+  needs: (view, { action }) => needAction(view, action),
   channels: ['success', 'failed'],
   example: {
     type: 'tocsin.action.finished',
@@ -31,6 +33,8 @@ export const runAction = defineNode({
     const { offered } = JSON.parse((await needAction(change, slug)).definition);
     const group = settings.group ?? (offered === 'alert' ? (run.group_number ?? undefined) : undefined);
     const incident = settings.incident ?? (offered === 'incident' ? (run.incident ?? undefined) : undefined);
+    await reachFor({ change, run }, 'group', group);
+    await reachFor({ change, run }, 'incident', incident);
     const started = await startAction(change, { slug, parameters, group, incident });
     const looping = await whyLooping(change, {
       automation: `action ${slug}`,

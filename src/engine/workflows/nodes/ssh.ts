@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { SECOND } from '../../../contract/duration.ts';
 import { secretRef } from '../../../contract/secrets.ts';
-import { text, whole, word } from '../fields.ts';
+import { isTemplate, text, whole, word } from '../fields.ts';
 import { defineNode, emit, type Outcome } from '../kinds.ts';
 import { hostKeyField, trustedKeys } from './host-keys.ts';
 import { shellScript } from './shell-script.ts';
@@ -56,6 +56,13 @@ export const ssh = defineNode({
   example: { type: 'ssh.command.executed', data: { stdout: 'active\n', stderr: '', exitCode: 0 } },
   alsoReads: (result) => ({ result }),
   check: ({ commands, command }) => (commands || command ? undefined : ['commands', 'is missing']),
+  needs({ config }, settings) {
+    if (isTemplate(settings.host) || trustedKeys(settings, config.settings.ssh_known_hosts).length > 0) return;
+    const scan = `ssh-keyscan ${settings.port === 22 ? '' : `-p ${settings.port} `}${settings.host}`;
+    throw new Error(
+      `its host's key is not on record; check what \`${scan}\` prints, and add it to settings.ssh_known_hosts`,
+    );
+  },
   start({ settings, change, render }): Outcome<Memo> {
     const script = shellScript({
       render: (safe) => render(settings.commands ?? settings.command ?? '', safe),
