@@ -5,6 +5,12 @@ import { operationPath } from './paths.ts';
 
 export type JsonSchema = Record<string, unknown>;
 
+const EXAMPLES: Record<string, string[]> = {
+  'tocsin-duration': ['30s', '5m', '2h', '1d'],
+  'tocsin-wall-time': ['2026-01-05T09:00'],
+  'tocsin-window': ['mon-fri 09:00-17:00'],
+};
+
 /** `input` is what a person or client writes, with defaults left open; `output` is what tocsin gives. */
 export function jsonSchema(schema: z.ZodType, io: 'input' | 'output'): JsonSchema {
   return z.toJSONSchema(schema, {
@@ -15,6 +21,12 @@ export function jsonSchema(schema: z.ZodType, io: 'input' | 'output'): JsonSchem
       if (node.type === 'array' && !node.items) node.items = {};
       // Unicode property escapes are not in every validator's dialect.
       if (node.pattern?.includes('\\p{')) delete node.pattern;
+      // Nor do strict validators take a format or a keyword of ours.
+      if (node.format && EXAMPLES[node.format]) {
+        node.examples = EXAMPLES[node.format];
+        delete node.format;
+      }
+      for (const key of Object.keys(node)) if (key.startsWith('x-')) delete node[key];
     },
   });
 }

@@ -25,6 +25,7 @@ test("the SDK's own client lists the tools, whose schemas suit strict clients, a
   const arrays = nodes.filter(({ type }) => type === 'array');
   expect(arrays.length).toBeGreaterThan(0);
   expect(arrays.filter(({ items }) => !items)).toEqual([]);
+  expect(JSON.stringify(tools)).not.toMatch(/"x-|"tocsin-/);
   expect(
     nodes.flatMap(({ properties = {} }) => Object.keys(properties)).filter((name) => !/^[\w.-]{1,64}$/.test(name)),
   ).toEqual([]);
@@ -33,6 +34,14 @@ test("the SDK's own client lists the tools, whose schemas suit strict clients, a
   expect(JSON.parse(content[0].text).groups).toMatchObject([{ number: 1, title: 'disk' }]);
   expect(await acknowledge()).toMatchObject({ isError: false });
   expect(await t.group(1)).toMatchObject({ acknowledged_by: 'ada' });
+
+  const use = async (name, given) => JSON.parse((await client.callTool({ name, arguments: given })).content[0].text);
+  const { number } = await use('declare_incident', { groups: [1], severity: 'P2' });
+  await use('add_incident_note', { number, text: 'Freed 2 GB' });
+  expect(await use('list_incidents')).toMatchObject([{ number, title: 'disk', declared_by: 'ada' }]);
+  expect((await use('show_incident', { number })).timeline.at(-1).text).toContain('Freed 2 GB');
+  await use('update_incident', { number, status: 'resolved' });
+  expect((await use('draft_postmortem', { number })).markdown).toContain('Freed 2 GB');
 });
 
 test.each([
