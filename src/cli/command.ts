@@ -41,6 +41,8 @@ export interface Command<Given = Flags> {
   usage: string;
   summary: string;
   flags?: Flag[];
+  /** What its first argument may be, for help and completion. */
+  choices?: readonly string[];
   /** Runs when only the first word is given, as `list` does for `tocsin groups`. */
   isDefault?: boolean;
   /** May give an exit code; failures are thrown as a Refusal. */

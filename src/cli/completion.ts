@@ -1,70 +1,169 @@
+// Each script is one table and a few lines that walk it, so that pressing Tab never waits for Node to start.
 import type { Command, Flag } from './command.ts';
+import { topics } from './topics.ts';
 
 export const SHELLS = ['bash', 'zsh', 'fish'] as const;
+export type Shell = (typeof SHELLS)[number];
 
-const longName = ({ flags }: Flag): string => /--[\w-]+/.exec(flags)?.[0] ?? '';
+/** In place of words: the shell offers files, or nothing. */
+const [FILES, FREE_TEXT] = ['@files', '@text'];
+
+type Offer = [word: string, help?: string];
+
+/**
+ * What may come next. `groups` has its subcommands or its argument's choices, `groups list -` its flags, and
+ * `groups list --state` that flag's values. A `*` stands for any command.
+ */
+type Table = Map<string, Offer[]>;
 
 export function wordsOf({ usage }: Command): string[] {
   return usage.split(' ').filter((word) => /^\w/.test(word));
 }
 
-/** What may follow each run of words, and each flag that has choices. */
-function followers(commands: readonly Command[], everywhere: readonly Flag[]): Map<string, Set<string>> {
-  const next = new Map<string, Set<string>>();
-  const add = (after: string[], words: readonly string[]): unknown =>
-    next.set(after.join(' '), new Set([...(next.get(after.join(' ')) ?? []), ...words]));
+function tableOf(commands: readonly Command[], everywhere: readonly Flag[]): Table {
+  const table: Table = new Map();
+  const add = (key: string, offers: Offer[]): void => {
+    const known = table.get(key) ?? [];
+    table.set(key, [...known, ...offers.filter(([word]) => !known.some(([other]) => other === word))]);
+  };
+  const valuesOf = (text: string, choices?: readonly string[]): Offer[] =>
+    choices?.map((choice) => [choice]) ?? [[/[<[](files?|folder)\b/.test(text) ? FILES : FREE_TEXT]];
+  const addFlags = (path: string, flags: readonly Flag[]): void => {
+    add(`${path} -`, [['--help', 'describe this command']]);
+    for (const flag of flags) {
+      const names = flag.flags.match(/(?<!\S)--?[\w-]+/g) ?? [];
+      add(`${path} -`, [[names.at(-1) ?? '', flag.help]]);
+      if (flag.flags.includes('<'))
+        for (const name of names) add(`${path} ${name}`, valuesOf(flag.flags, flag.choices));
+    }
+  };
   for (const command of commands) {
-    const words = wordsOf(command);
-    for (const [index, word] of words.entries()) add(words.slice(0, index), [word]);
-    const flags = [...(command.flags ?? []), ...everywhere];
-    add(words, flags.map(longName));
-    for (const flag of flags) if (flag.choices) add([...words, longName(flag)], flag.choices);
+    const [first = '', second] = wordsOf(command);
+    const { usage, summary, flags = [], choices, isDefault } = command;
+    add('tocsin', [[first, topics[first]?.summary ?? summary]]);
+    if (second) add(`tocsin ${first}`, [[second, summary]]);
+    if (second) addFlags(`tocsin ${first}`, isDefault ? flags : []);
+    if (first === 'console') addFlags('tocsin', flags);
+    const path = ['tocsin', ...wordsOf(command)].join(' ');
+    add(path, first === 'help' ? Object.keys(topics).map((word) => [word]) : valuesOf(usage, choices));
+    addFlags(path, flags);
   }
-  return next;
+  addFlags('*', everywhere);
+  table.set('everywhere', table.get('* -')?.slice(1) ?? []);
+  table.delete('* -');
+  return table;
 }
 
-function bash(next: Map<string, Set<string>>): string {
-  const cases = [...next].map(([after, words]) => `    '${after}') echo '${[...words].join(' ')}' ;;`);
-  return `_tocsin_after() {
+function shellTable(table: Table, line: (offer: Offer) => string): string {
+  const quoted = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
+  const cases = [...table].map(([key, offers]) => {
+    const pattern = key.startsWith('*') ? `*${quoted(key.slice(1))}` : quoted(key);
+    return `    ${pattern}) printf '%s\\n' ${offers.map((offer) => quoted(line(offer))).join(' ')} ;;`;
+  });
+  return `_tocsin_table() {
   case "$1" in
 ${cases.join('\n')}
   esac
 }
-_tocsin() {
-  local word known='' words
-  for word in "\${COMP_WORDS[@]:1:COMP_CWORD-1}"; do
-    case "$word" in -*) continue ;; esac
-    [ -n "$(_tocsin_after "\${known:+$known }$word")" ] && known="\${known:+$known }$word"
+# Takes the word being typed, then those before it.
+_tocsin_offers() {
+  local typed=$1 known=tocsin word values='' argued=''
+  shift
+  for word in "$@"; do
+    if [ -n "$values" ]; then values=''
+    elif [[ $word == -?* ]]; then values=$(_tocsin_table "$known $word")
+    elif [ -z "$argued" ] && [ -n "$(_tocsin_table "$known $word -")" ]; then known="$known $word"
+    else argued=1
+    fi
   done
-  words=$(_tocsin_after "$known \${COMP_WORDS[COMP_CWORD-1]}")
-  words=\${words:-$(_tocsin_after "$known")}
-  # Where only flags are left and none was begun, the shell offers files.
-  case "$words:\${COMP_WORDS[COMP_CWORD]}" in --*:|--*:[!-]*) return ;; esac
-  COMPREPLY=($(compgen -W "$words" -- "\${COMP_WORDS[COMP_CWORD]}"))
+  if [ -n "$values" ]; then printf '%s\\n' "$values"
+  elif [[ $typed == -* ]]; then _tocsin_table "$known -"; _tocsin_table everywhere
+  elif [ -z "$argued" ] || [ "$(_tocsin_table "$known")" = ${FILES} ]; then _tocsin_table "$known"
+  fi
+}`;
 }
-complete -o default -F _tocsin tocsin
+
+function bash(table: Table): string {
+  return `${shellTable(table, ([word]) => word)}
+_tocsin() {
+  local typed=\${COMP_WORDS[COMP_CWORD]} offers
+  offers=$(_tocsin_offers "$typed" "\${COMP_WORDS[@]:1:COMP_CWORD-1}")
+  case $offers in
+    ${FILES}) compopt -o default 2>/dev/null ;;
+    ${FREE_TEXT}) ;;
+    *) COMPREPLY=($(compgen -W "$offers" -- "$typed")) ;;
+  esac
+}
+complete -F _tocsin tocsin
 `;
 }
 
-function fish(commands: readonly Command[], everywhere: readonly Flag[]): string {
-  const quoted = (text: string): string => `'${text.replace(/['\\]/g, '\\$&')}'`;
-  const option = (flag: Flag): string =>
-    `-l ${longName(flag).slice(2)} -d ${quoted(flag.help)}${flag.choices ? ` -x -a '${flag.choices.join(' ')}'` : ''}`;
-  const seen = (words: string[]): string =>
-    `-n '${words.map((word) => `__fish_seen_subcommand_from ${word}`).join('; and ') || '__fish_use_subcommand'}'`;
-  const lines = commands.flatMap((command) => {
-    const words = wordsOf(command);
-    return [
-      ...words.map((word, index) => `${seen(words.slice(0, index))} -f -a ${word}`),
-      ...(command.flags ?? []).map((flag) => `${seen(words)} ${option(flag)}`),
-    ];
-  });
-  return [...new Set([...everywhere.map(option), ...lines])].map((line) => `complete -c tocsin ${line}\n`).join('');
+function zsh(table: Table): string {
+  return `#compdef tocsin
+${shellTable(table, ([word, help]) => (help ? `${word}:${help}` : word))}
+_tocsin() {
+  local -a offers=(\${(f)"$(_tocsin_offers "$words[CURRENT]" "\${(@)words[2,CURRENT-1]}")"})
+  case $offers[1] in
+    ${FILES}) _files ;;
+    ${FREE_TEXT}) return 1 ;;
+    *) _describe tocsin offers ;;
+  esac
+}
+if [[ $funcstack[1] == _tocsin ]]; then
+  _tocsin "$@"
+else
+  (( $+functions[compdef] )) || { autoload -Uz compinit && compinit }
+  compdef _tocsin tocsin
+fi
+`;
 }
 
-/** The whole script is written out, so that pressing Tab never waits for Node to start. */
-export function completionScript(shell: string, commands: readonly Command[], everywhere: readonly Flag[]): string {
-  if (shell === 'fish') return fish(commands, everywhere);
-  const script = bash(followers(commands, everywhere));
-  return shell === 'zsh' ? `autoload -U +X bashcompinit && bashcompinit\n${script}` : script;
+function fish(table: Table): string {
+  const quoted = (text: string): string => `'${text.replace(/['\\]/g, '\\$&')}'`;
+  const cases = [...table].map(([key, offers]) => {
+    const words = offers.map(([word, help = '']) => `${quoted(word)} ${quoted(help)}`);
+    return `    case ${quoted(key)}\n      printf '%s\\t%s\\n' ${words.join(' ')}`;
+  });
+  return `function __tocsin_table
+  switch $argv[1]
+${cases.join('\n')}
+  end
+end
+function __tocsin_offers
+  set -l typed (commandline -ct)
+  set -l known tocsin
+  set -l offers
+  set -l argued
+  for word in (commandline -opc)[2..]
+    if set -q offers[1]
+      set offers
+    else if string match -qr -- '^-.' $word
+      set offers (__tocsin_table "$known $word")
+    else if not set -q argued[1]; and count (__tocsin_table "$known $word -") >/dev/null
+      set known "$known $word"
+    else
+      set argued 1
+    end
+  end
+  if set -q offers[1]
+  else if string match -q -- '-*' "$typed"
+    set offers (__tocsin_table "$known -") (__tocsin_table everywhere)
+  else if not set -q argued[1]; or __tocsin_table $known | string match -q '${FILES}*'
+    set offers (__tocsin_table $known)
+  end
+  switch "$offers[1]"
+    case '${FILES}*'
+      __fish_complete_path "$typed"
+    case '${FREE_TEXT}*' ''
+    case '*'
+      printf '%s\\n' $offers
+  end
+end
+complete -c tocsin -e
+complete -c tocsin -f -a '(__tocsin_offers)'
+`;
+}
+
+export function completionScript(shell: Shell, commands: readonly Command[], everywhere: readonly Flag[]): string {
+  return { bash, zsh, fish }[shell](tableOf(commands, everywhere));
 }

@@ -1,6 +1,10 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { AjvJsonSchemaValidator } from '@modelcontextprotocol/sdk/validation/ajv';
 import { execa } from 'execa';
 import { expect, test } from 'vitest';
+import { parse } from 'yaml';
+import { editorSchemaOf } from '../../src/cli/file-kinds/editor-schema.ts';
 import { fileKinds } from '../../src/cli/file-kinds/index.ts';
 import { topics } from '../../src/cli/topics.ts';
 import { operations } from '../../src/contract/operations.ts';
@@ -9,14 +13,34 @@ import { scratchFolder } from '../support/scratch.ts';
 
 const run = (args, input) => tocsin(scratchFolder(), args, { input });
 
-test.each(fileKinds.filter(({ template }) => template).map(({ name }) => name))(
-  'template %s passes validate',
-  async (kind) => {
-    const file = join(scratchFolder(), 'file.yaml');
-    expect(await run(['template', kind, '--out', file])).toMatchObject({ exitCode: 0, stdout: '' });
-    expect((await run(['validate', kind, '--file', file, '--compact'])).stdout).toBe('{"valid":true,"warnings":[]}');
-  },
-);
+async function checkerFor(name) {
+  const { $schema: _, ...schema } = await editorSchemaOf(fileKinds.find((kind) => kind.name === name));
+  return new AjvJsonSchemaValidator().getValidator(schema);
+}
+
+test.each(fileKinds.map(({ name }) => name))('template %s passes validate and its JSON Schema', async (kind) => {
+  const file = join(scratchFolder(), 'file.yaml');
+  expect(await run(['template', kind, '--out', file])).toMatchObject({ exitCode: 0, stdout: '' });
+  expect((await run(['validate', kind, '--file', file, '--strict', '--compact'])).stdout).toBe(
+    '{"valid":true,"warnings":[]}',
+  );
+  const [check, fields] = [await checkerFor(kind), parse(readFileSync(file, 'utf8'))];
+  expect([check(fields).errorMessage, check({ ...fields, stray: 1 }).valid]).toEqual([undefined, kind === 'secret']);
+});
+
+test('the config schema takes a variable where the value has a set form', async () => {
+  const check = await checkerFor('config');
+  const takes = (key) => check({ integrations: [{ name: 'a', type: 'webhook', key }] }).valid;
+  expect(['${HOOK_KEY}', 'two words'].map(takes)).toEqual([true, false]);
+});
+
+test("the canvas schema knows each component's fields", async () => {
+  const check = await checkerFor('canvas');
+  const node = { id: 'a', name: 'A', type: 'TYPE_ACTION', component: 'http' };
+  const takes = (method) =>
+    check({ metadata: { name: 'x' }, spec: { nodes: [{ ...node, configuration: { method } }] } }).valid;
+  expect(['GET', '{{ root().data.method }}', 'FETCH'].map(takes)).toEqual([true, true, false]);
+});
 
 test('help --json has every command, and OpenAPI every operation', async () => {
   const { commands } = (await run(['help', '--json'])).json;
@@ -35,6 +59,17 @@ test('normalize mends slips, keeps comments and variables, and says what it did'
   expect(stderr.split('\n')).toHaveLength(4);
 });
 
+test('--strict refuses a slip that normalize mends, in a canvas and in how a file is saved too', async () => {
+  const refused = await run(['validate', 'config', '--file', '-', '--strict'], 'users: [{ name: ada, role: Admin }]');
+  expect(refused).toMatchObject({ exitCode: 2, stderr: expect.stringContaining('stdin:1: users[0].role') });
+  const { json } = await run(
+    ['normalize', 'canvas', '--file', '-', '--json'],
+    '\ufeffMetadata: { name: x }\r\nspec: {}\r\n',
+  );
+  expect(json.document).toEqual({ metadata: { name: 'x' }, spec: {} });
+  expect(json.repairs.map(({ message }) => message).join()).toMatch(/byte-order mark.*line ends.*"metadata"/);
+});
+
 test('bash completes commands, flags and choices', async () => {
   const { stdout: script } = await run(['completion', 'bash']);
   const complete = async (...words) => {
@@ -43,5 +78,8 @@ test('bash completes commands, flags and choices', async () => {
   };
   expect(await complete('groups', 'sh')).toBe('show');
   expect(await complete('silence', '12', '--wake')).toBe('--wake-on-new');
-  expect(await complete('groups', 'list', '--state', 'ack')).toBe('acknowledged');
+  expect(await complete('--home', 'import', 'groups', '--state', 'ack')).toBe('acknowledged');
+  expect(await complete('validate', 'c')).toBe('config canvas');
+  expect(await complete('validate', 'config', 'c')).toBe('');
+  expect(await complete('import', 'oncall', '--a')).toBe('--as-is');
 });

@@ -1,6 +1,6 @@
 import { Refusal } from '../../contract/errors.ts';
-import { didYouMean } from '../../contract/suggest.ts';
 import { CodeError } from '../../languages/errors.ts';
+import { choose } from '../choose.ts';
 import { defineCommand } from '../command.ts';
 import { readText } from '../files.ts';
 
@@ -29,14 +29,10 @@ async function readVariables(file: string): Promise<Variables> {
 const evaluate = defineCommand<{ data?: string }>({
   usage: 'eval <language> <text>',
   summary: `Try a template or expression with no daemon. Languages: ${Object.keys(languages).join(', ')}`,
+  choices: Object.keys(languages),
   flags: [{ flags: '--data <file>', help: 'JSON or YAML whose keys are the variables; - reads standard input' }],
   async run({ args: [language = '', text = ''], flags, show }) {
-    const run = Object.hasOwn(languages, language) ? languages[language] : undefined;
-    if (!run)
-      throw new Refusal(
-        'invalid',
-        `"${language}" is no language of tocsin's${didYouMean(language, Object.keys(languages))}.`,
-      );
+    const run = languages[choose(Object.keys(languages), language, 'language')] as (typeof languages)[string];
     const result = await run(text, flags.data ? await readVariables(flags.data) : {}).catch((error) => {
       throw error instanceof CodeError ? new Refusal('invalid', error.message) : error;
     });

@@ -1,8 +1,18 @@
 import manifest from '../../../package.json' with { type: 'json' };
 import { Refusal } from '../../contract/errors.ts';
 import { didYouMean } from '../../contract/suggest.ts';
-import { defineCommand, globalFlags } from '../command.ts';
+import { choose } from '../choose.ts';
+import { type Command, defineCommand, globalFlags } from '../command.ts';
 import { completionScript, SHELLS, wordsOf } from '../completion.ts';
+
+function described(command: Command): object {
+  const { usage, summary, flags = [], choices, isDefault } = command;
+  const takes = [...usage.matchAll(/([<[])(.+?)(\.{3})?[>\]]/g)].map(([, bracket, name, more], place) => {
+    return { name, required: bracket === '<', repeats: Boolean(more), choices: place === 0 ? choices : undefined };
+  });
+  const name = wordsOf(command).join(' ');
+  return { name, usage: `tocsin ${usage}`, summary, arguments: takes, flags, default: isDefault };
+}
 
 const help = defineCommand({
   usage: 'help [command...]',
@@ -14,14 +24,11 @@ const help = defineCommand({
       const names = all.map((command) => wordsOf(command).slice(0, args.length).join(' '));
       throw new Refusal(
         'invalid',
-        `There is no command "${args.join(' ')}"${didYouMean(args.join(' '), new Set(names))}.`,
+        `There is no command "${args.join(' ')}"${didYouMean(args.join(' '), new Set(names)) || '; `tocsin help` lists them'}.`,
       );
     }
     if (!json) return print(helpText(args));
-    const commands = asked.map((command) => {
-      const { usage, summary, flags = [] } = command;
-      return { name: wordsOf(command).join(' '), usage: `tocsin ${usage}`, summary, flags };
-    });
+    const commands = asked.map(described);
     const exit_codes = { 0: 'done', 1: 'failed', 2: 'bad usage or input', 3: 'daemon unreachable' };
     show({ name: 'tocsin', version: manifest.version, flags: globalFlags, exit_codes, commands }, String);
   },
@@ -30,10 +37,9 @@ const help = defineCommand({
 const completion = defineCommand({
   usage: 'completion <shell>',
   summary: `Print a completion script for ${SHELLS.join(', ')}`,
-  async run({ args: [shell = ''], json, show, print, catalog }) {
-    if (!SHELLS.some((each) => each === shell))
-      throw new Refusal('invalid', `No completion for "${shell}"${didYouMean(shell, SHELLS)}.`);
-    const script = completionScript(shell, (await catalog()).commands, globalFlags);
+  choices: SHELLS,
+  async run({ args: [name], json, show, print, catalog }) {
+    const script = completionScript(choose(SHELLS, name, 'shell'), (await catalog()).commands, globalFlags);
     return json ? show({ script }, String) : print(script);
   },
 });

@@ -1,12 +1,13 @@
-import type { z } from 'zod';
 import manifest from '../../../package.json' with { type: 'json' };
-import { Refusal } from '../../contract/errors.ts';
 import type { Operation } from '../../contract/operation.ts';
 import { operations } from '../../contract/operations.ts';
 import { jsonSchema, openApi } from '../../contract/schemas.ts';
-import { didYouMean } from '../../contract/suggest.ts';
+import { decodeText } from '../../contract/text.ts';
+import { choose } from '../choose.ts';
 import { defineCommand } from '../command.ts';
+import { editorSchemaOf } from '../file-kinds/editor-schema.ts';
 import { fileKinds } from '../file-kinds/index.ts';
+import { readBytes } from '../files.ts';
 import { jsonText } from '../output.ts';
 import { table } from '../table.ts';
 import { YamlFile } from '../yaml-file.ts';
@@ -19,10 +20,13 @@ interface Described {
 }
 
 const described: Described[] = [
-  ...fileKinds.flatMap(({ name, schema }): Described[] =>
-    schema
-      ? [{ name, type: 'file', summary: `A ${name} file`, schema: async () => jsonSchema(await schema(), 'input') }]
-      : [],
+  ...fileKinds.map(
+    (kind): Described => ({
+      name: kind.name,
+      type: 'file',
+      summary: `What \`tocsin validate ${kind.name}\` takes`,
+      schema: () => editorSchemaOf(kind),
+    }),
   ),
   { name: 'openapi', type: 'api', summary: 'Every operation, as OpenAPI 3.1', schema: () => openApi(manifest.version) },
   ...Object.entries<Operation>(operations).map(
@@ -35,17 +39,7 @@ const described: Described[] = [
   ),
 ];
 
-function named<Item extends { name: string }>(items: readonly Item[], name: string | undefined, what: string): Item {
-  const found = items.find((item) => item.name === name);
-  if (found) return found;
-  throw new Refusal(
-    'invalid',
-    `There is no ${what} "${name}"${didYouMean(
-      name ?? '',
-      items.map((item) => item.name),
-    )}.`,
-  );
-}
+const kinds = fileKinds.map(({ name }) => name);
 
 const list = defineCommand({
   usage: 'schema list',
@@ -62,19 +56,19 @@ const list = defineCommand({
 const showOne = defineCommand({
   usage: 'schema show <name>',
   summary: 'Print a JSON Schema, for an editor or a script',
+  choices: described.map(({ name }) => name),
   async run({ args, show }) {
-    const schema = await named(described, args[0], 'schema').schema();
+    const schema = await choose(described, args[0], 'schema', 'schema list').schema();
     show(schema, () => jsonText(schema));
   },
 });
 
-const withTemplates = fileKinds.flatMap(({ name, template }) => (template ? [{ name, template }] : []));
-
 const template = defineCommand({
   usage: 'template <kind>',
-  summary: `Print a file to start from. Kinds: ${withTemplates.map(({ name }) => name).join(', ')}`,
+  summary: `Print a file to start from. Kinds: ${kinds.join(', ')}`,
+  choices: kinds,
   async run({ args, show }) {
-    const text = await named(withTemplates, args[0], 'template').template();
+    const text = await choose(fileKinds, args[0], 'kind of file').template();
     show(new YamlFile('template', text).fields(), () => text);
   },
 });
@@ -82,18 +76,21 @@ const template = defineCommand({
 const normalizeFile = defineCommand<{ file: string }>({
   usage: 'normalize <kind>',
   summary: 'Print a file as clean UTF-8 with its slips mended, and say what was mended',
+  choices: kinds,
   flags: [{ flags: '-f, --file <file>', help: 'YAML or JSON; - reads standard input', required: true }],
   async run({ args, flags, json, show, print, remark }) {
-    const kind = named(fileKinds, args[0], 'kind of file');
-    const file = await YamlFile.read(flags.file);
+    const kind = choose(fileKinds, args[0], 'kind of file');
+    const { normalize, resavings } = await import('../normalize.ts');
+    const bytes = await readBytes(flags.file);
+    const file = new YamlFile(flags.file === '-' ? 'stdin' : flags.file, decodeText(bytes));
     file.fields();
-    const schema: z.ZodType | undefined = await kind.schema?.();
-    const repairs = schema ? (await import('../normalize.ts')).normalize(file.document, schema) : [];
+    const repairs = [...resavings(bytes), ...normalize(file.document, await kind.schema())];
     const text = file.document.toString({ lineWidth: 0 });
     // What is still wrong is reported against the user's own lines.
-    await file.locating(() => kind.check(new YamlFile(file.name, text)));
+    const warnings = await file.locating(() => kind.check(new YamlFile(file.name, text)));
     for (const repair of repairs) remark(`mended ${file.describe(repair)}`);
-    if (json) show({ document: file.fields(), repairs }, String);
+    for (const warning of warnings) remark(`warning: ${file.describe(warning)}`);
+    if (json) show({ document: file.fields(), repairs, warnings }, String);
     else print(text);
   },
 });

@@ -22,6 +22,8 @@ export const canvasKind: FileKind = {
   name: 'canvas',
   recognises: (fields) => fields.kind === 'Canvas' || (fields.kind === undefined && 'spec' in fields),
   check: async (file) => (await import('../../engine/workflows/read-canvas.ts')).readCanvas(file.fields()).warnings,
+  schema: async () => (await import('../../engine/workflows/canvas-file.ts')).canvasFile,
+  editorSchema: async () => (await import('./canvas-schema.ts')).canvasSchema(),
   template: async () => (await import('../canvas-templates.ts')).canvasTemplates.starter ?? '',
   apply: (file, context) => saveCanvas(file, context, { dry_run: context.flags.dryRun }),
 };

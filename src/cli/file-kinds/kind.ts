@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import type { Problem } from '../../contract/errors.ts';
+import type { JsonSchema } from '../../contract/schemas.ts';
 import type { Context } from '../command.ts';
 import type { YamlFile } from '../yaml-file.ts';
 
@@ -13,9 +14,11 @@ export interface FileKind {
   recognises(fields: Record<string, unknown>): boolean;
   /** With no daemon. Gives its warnings. Import the engine in here, so that `apply` does not load it. */
   check(file: YamlFile): Promise<Problem[]>;
-  schema?(): Promise<z.ZodType>;
+  schema(): Promise<z.ZodType>;
+  /** For an editor, where it can be told more than `schema` holds. */
+  editorSchema?(): Promise<JsonSchema>;
   /** A file to start from, which passes `check`. */
-  template?(): Promise<string>;
+  template(): Promise<string>;
   /** Shows the result, and gives its warnings. */
   apply(file: YamlFile, context: Applying): Promise<Problem[]>;
 }
