@@ -26,6 +26,7 @@ export function jsonSchema(schema: z.ZodType, io: 'input' | 'output'): JsonSchem
         node.examples = EXAMPLES[node.format];
         delete node.format;
       }
+      if (node.format === 'starts_with') delete node.format;
       for (const key of Object.keys(node)) if (key.startsWith('x-')) delete node[key];
     },
   });
