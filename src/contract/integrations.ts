@@ -34,7 +34,7 @@ const channelTemplates = z.strictObject({
 export type WordedChannel = keyof z.infer<typeof channelTemplates>;
 
 export const templatesConfig = z.strictObject({
-  grouping_id: template,
+  grouping_id: template.describe('Alerts on one route that print the same share a group'),
   title: template,
   message: template,
   link: template,
@@ -58,10 +58,10 @@ export const integrationConfig = z.strictObject({
   key: secret(z.string().regex(/^[\w.~-]{1,200}$/, 'a key is 1 to 200 letters, digits and . _ ~ -'))
     .optional()
     .describe('Generated when left out'),
-  team: nameOf('teams').optional(),
+  team: nameOf('teams').optional().describe('Whose groups these are'),
   routes: z.array(routeConfig).max(1000).optional().describe('The first that holds wins'),
   chain: nameOf('chains').optional().describe('For alerts that no route takes'),
-  templates: allTemplates.optional(),
+  templates: allTemplates.optional().describe("Each takes the place of the sender's default, unless it prints nothing"),
   default_severity: severity.optional().describe('For alerts that state none; warning unless set'),
   heartbeat: heartbeatTimeout.optional(),
   group_wait: duration.optional().describe('How long a new group gathers alerts before it pages'),

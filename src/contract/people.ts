@@ -10,12 +10,13 @@ export const userConfig = z.strictObject({
     .string()
     .max(254)
     .regex(/^[^\s@]+@[^\s@]+$/, 'expected an email address')
-    .optional(),
+    .optional()
+    .describe('For pages by email, and to know them in a calendar'),
   role: role.default('editor'),
-  timezone: timezone.optional(),
+  timezone: timezone.optional().describe('Times in their pages are on this clock'),
   contacts: contacts.optional(),
   private_phone: z.boolean().optional().describe('The phone number is kept from everyone else but admins'),
-  notify: personalRules.optional(),
+  notify: personalRules.optional().describe('How they are paged; by every channel they have, at once, unless given'),
   disabled: z.boolean().optional().describe('Cannot sign in and is never paged'),
 });
 export type User = z.infer<typeof userConfig>;

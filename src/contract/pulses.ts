@@ -28,7 +28,7 @@ export const checkConfig = z
   .strictObject({
     name: checkName,
     description: z.string().max(1000).optional(),
-    every: positiveDuration.optional(),
+    every: positiveDuration.optional().describe('How often a ping is due; give this or `cron`'),
     cron: z.string().max(200).optional().describe('Five fields, or six with seconds first'),
     timezone: timezone.optional().describe('For `cron`; UTC unless set'),
     grace: duration.optional().describe('How late a ping may be, and how long a run may take; 1h unless set'),

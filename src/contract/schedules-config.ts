@@ -19,7 +19,7 @@ export const layerConfig = z.strictObject({
     .min(1, 'a rotation needs at least one person')
     .max(1000)
     .describe('The turns in order; [] is a turn that nobody takes'),
-  every: turnLength.optional().describe('How often the turn passes on'),
+  every: turnLength.optional().describe('How often the turn passes on: 12h, 1d, 2w, 1mo'),
   start: wallTime.optional().describe('When the first turn begins; it sets the time of every handoff'),
   from: wallTime.optional().describe('When the layer takes effect, if not at start'),
   until: wallTime.optional().describe('When the layer ends'),
