@@ -55,3 +55,16 @@ test('silences are filtered as other lists are, and say to the minute when they 
   await screen.press('1');
   await screen.sees(/silenced .* wakes in 1h (29|30)m/);
 });
+
+test('a silence that has just been added is the selected one', async () => {
+  const t = await start();
+  await t.mute('host="a"', { for: '3h' });
+  const screen = await openConsole(t.client, { view: 'silences', width: 110, height: 26 });
+  await screen.selects('host="a"');
+  await screen.press('c');
+  await screen.sees('New silence like');
+  await screen.press(...', disk="sda"');
+  await screen.sees('host="a", disk="sda"');
+  await screen.press('up', 'enter');
+  await screen.selects('disk="sda"');
+});

@@ -104,17 +104,21 @@ export function Header(): ReactNode {
   const asides = [...items].sort(([a], [b]) => a.localeCompare(b)).flatMap(([, item]) => (item.banner ? [] : item));
   const long = joined(asides.map(({ line }) => line));
   const short = joined(asides.map(({ line, short }) => short ?? line));
+  const tiny = joined(asides.map(({ line, short, tiny }) => tiny ?? short ?? line));
   const [full, brief] = [countsLine(counts, 'acknowledged', 'silenced'), countsLine(counts, 'acked', 'silenced')];
   const least = countsLine(counts, '');
   const pairs: [Line, Line][] = [
     [full, long],
     [brief, long],
     [brief, short],
+    [brief, tiny],
+    [countsLine(counts, 'acked'), tiny],
     [least, short],
+    [least, tiny],
   ];
   const [tally, aside] = pairs.find((pair) => widthOf(pair) + 4 <= width) ?? [
     least,
-    fit(short, width - widthOf(least) - 4),
+    fit(tiny, width - widthOf(least) - 4),
   ];
   const banners = bannersOf(shell, height);
   return (

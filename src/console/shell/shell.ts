@@ -31,6 +31,8 @@ export interface HeaderItem {
   line: Line;
   /** For when `line` does not fit. */
   short?: Line;
+  /** For when several items crowd the row. */
+  tiny?: Line;
   /** Gives it a full row in this colour. For what must not be missed. */
   banner?: 'critical' | 'warning';
 }

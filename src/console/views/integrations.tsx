@@ -110,7 +110,7 @@ function Integrations({ subject }: ViewProps): ReactNode {
 export const integrationsView: View = {
   name: 'integrations',
   title: 'Integrations',
-  about: 'Where senders post, when each last did, and what was refused',
+  about: 'Where senders post, and what was refused',
   aliases: ['sources'],
   keys: [keys, filterKeys],
   component: Integrations,

@@ -30,7 +30,7 @@ test('a queue that stalls shows it live and leads to its alert; a job shows its 
   await every('1m', '12m', (turn) => Promise.all([beat('host:1'), snapshot({ depth: 40 + turn })]));
   await screen.selects(/stalled +email +5\d/);
   await screen.sees('Queues 1  1 in trouble');
-  await screen.sees('SMTPError ×1 in send');
+  await screen.sees('1× SMTPError in send');
   await screen.press('a');
   await screen.selects('Queue email stalled');
 

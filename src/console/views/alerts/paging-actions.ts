@@ -35,20 +35,20 @@ export const escalate: GroupAction = {
 };
 
 async function recipients({ client }: Shell): Promise<Choice<Recipient>[]> {
-  const [users, schedules] = await Promise.all([client.call('users.list', {}), client.call('schedules.list', {})]);
+  const [users, schedules] = await Promise.all([client.call('users.list', {}), client.call('schedules.oncall', {})]);
   const people = users.filter(({ role, disabled }) => role !== 'viewer' && !disabled);
-  const choice = (kind: Recipient['kind'], name: string): Choice<Recipient> => ({
+  const choice = (kind: Recipient['kind'], name: string, hint = ''): Choice<Recipient> => ({
     label: name,
-    hint: { user: '', team: 'the team', schedule: 'whoever is on call' }[kind],
+    hint,
     value: { kind, name },
   });
   return [
-    ...schedules.map(({ name }) => choice('schedule', name)),
+    ...schedules.map(({ schedule, users: on }) => choice('schedule', schedule, `${on.join(', ') || 'nobody'} on call`)),
     ...people.map(({ name, at_console }) => ({
       ...choice('user', name),
       aside: at_console && toned('ok', 'at a console'),
     })),
-    ...[...new Set(people.flatMap(({ teams }) => teams))].map((name) => choice('team', name)),
+    ...[...new Set(people.flatMap(({ teams }) => teams))].map((name) => choice('team', name, 'the team')),
   ];
 }
 

@@ -76,7 +76,7 @@ export function arrivalsLine(group: Group, arrivals: readonly string[] | undefin
   return [chart, ' ', firstFitting(width - 13, ...[`${count}${firing}, ${last}`, last, count].map(muted))];
 }
 
-/** The timeline, and beneath it what is still to come. In too few `rows`, it is the newest entries at a row each. */
+/** The timeline, and beneath it what is still to come. In too few `rows`, it is the newest entries that fit whole. */
 export function timelineLines(
   group: Group,
   events: readonly Event[],
@@ -96,6 +96,7 @@ export function timelineLines(
   }
   const times = Math.max(0, ...entries.map(([time]) => time.length));
   const lines = entries.map(([time, text]) => [fit(muted(time), times, 'right'), '  ', text]);
-  const wrapped = lines.flatMap((line) => wrap(line, width, times + 2));
-  return wrapped.length <= rows ? wrapped : lines.slice(-rows);
+  const wrapped = lines.map((line) => wrap(line, width, times + 2, Math.max(1, rows - 1)));
+  while (wrapped.reduce((sum, { length }) => sum + length, 0) > rows) wrapped.shift();
+  return wrapped.flat();
 }

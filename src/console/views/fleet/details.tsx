@@ -66,14 +66,14 @@ function summary(row: Queue | Job, width: number, now: number): Line[] {
           ['counted', row.snapshot_at && muted(`${age(row.snapshot_at, now)} ago`)],
         ];
   const alerts = row.alerts.flatMap(({ severity, text, since }) =>
-    wrap([toned(severity, `● ${text}`), muted(` · ${age(since, now)}`)], width, 2),
+    wrap([toned(severity, `● ${text}`), muted(` Began ${age(since, now)} ago.`)], width, 2),
   );
   return [...alerts, ...facts(figures, width)];
 }
 
 function errorLines(error: JobError, width: number, now: number, withJob: boolean): Line[] {
   const { type, count, job, message, last_at } = error;
-  const head = [toned('warning', type), muted(` ×${formatAmount(count)}`), withJob && muted(` in ${job}`)];
+  const head = [muted(`${formatAmount(count)}× `), toned('warning', type), withJob && muted(` in ${job}`)];
   return [
     spread(head, muted(`${age(last_at, now)} ago`), width),
     ...paragraphs(message, width - 2, 2).map((row) => ['  ', row]),

@@ -21,6 +21,7 @@ function dutyItem(shifts: Output<'schedules.upcoming'>, now: number): HeaderItem
     return {
       line: ['You are on call for ', bold(longest.schedule), until, also],
       short: [bold('On call'), until],
+      tiny: [bold('On call'), longest.end && ` ${timeLeft(Date.parse(longest.end) - now)} more`],
     };
   }
   const [next] = coming;

@@ -186,7 +186,7 @@ function Pulses({ subject }: ViewProps): ReactNode {
 export const pulsesView: View = {
   name: 'pulses',
   title: 'Pulses',
-  about: 'Business events, checks and heartbeats that should keep coming',
+  about: 'Events, checks and heartbeats that must keep coming',
   tab: 5,
   aliases: ['checks'],
   keys: [keys, filterKeys, setUpKeys],

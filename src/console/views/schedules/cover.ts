@@ -78,10 +78,12 @@ const NOTE: Field = { label: 'Note', optional: true, longest: 3000 };
 export async function makeOverride(shell: Shell, place: Place): Promise<boolean> {
   const { schedule, zone } = place;
   const times = await timesAt(shell, place);
+  const me = shell.session.me?.name ?? '';
+  const who = { label: 'Who', placeholder: 'a name, or several with commas', longest: 500 };
   const made = await form(shell, {
     title: `Override ${schedule}, in place of ${times.shift?.users.join(', ') || 'nobody'}`,
     draft: false,
-    fields: { who: { label: 'Who', initial: shell.session.me?.name, longest: 500 }, ...times.fields, note: NOTE },
+    fields: { who: { ...who, initial: times.shift?.users.includes(me) ? '' : me }, ...times.fields, note: NOTE },
     note: (values) => times.note(values),
     async submit(values) {
       const { start, end } = times.read(values);

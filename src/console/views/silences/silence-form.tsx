@@ -35,6 +35,7 @@ export interface Start {
   /** Offered first; `integrations` lists the choices. */
   integration?: string | null;
   comment?: string;
+  added?(id: string): void;
 }
 
 function SilenceForm({ start, names, close }: { start: Start; names: string[]; close(): void }): ReactNode {
@@ -74,6 +75,7 @@ function SilenceForm({ start, names, close }: { start: Start; names: string[]; c
           timezone: zoned(now).zoneName ?? undefined,
           comment: values.comment,
         });
+        start.added?.(id);
         const times = state === 'active' ? until && `until ${moment(until, now)}` : `from ${moment(from, now)}`;
         return `Added silence ${shortId(id)} ${times ?? ''}`.trim();
       }}

@@ -1,4 +1,4 @@
-import { type ReactNode, useState } from 'react';
+import { type ReactNode, useEffect, useState } from 'react';
 import { shortId } from '../../../contract/mutes.ts';
 import type { Mode, Silence } from '../../../contract/silences.ts';
 import { counted } from '../../../contract/text.ts';
@@ -109,14 +109,23 @@ function Silences({ subject }: ViewProps): ReactNode {
   const filter = useRowFilter(subject);
   const entries = silences.data && filter.apply<Entry>([...(modes.data ?? []), ...silences.data], wordsOf);
   const cursor = useCursor<Entry>(entries, (entry) => (isMode(entry) ? `mode ${entry.integration}` : entry.id));
+  // So that `x` straight after `n` ends the new silence, and not whichever was selected before.
+  const [fresh, added] = useState<string>();
+  const freshAt = entries?.findIndex((each) => !isMode(each) && each.id === fresh) ?? -1;
+  useEffect(() => {
+    if (freshAt < 0) return;
+    cursor.select(freshAt);
+    added(undefined);
+  });
   const entry = cursor.selected;
   const silence = entry && !isMode(entry) ? entry : undefined;
   const unavailable = silence?.state === 'expired' && `silence ${shortId(silence.id)} has expired`;
   useKeys(keys, {
-    add: () => askForSilence(shell, { title: 'New silence' }),
+    add: () => askForSilence(shell, { title: 'New silence', added }),
     end: entry && { unavailable, run: () => (isMode(entry) ? stopMode(shell, entry) : expire(shell, entry)) },
     extend: entry && { unavailable, run: () => (isMode(entry) ? startMode(shell, entry) : extend(shell, entry)) },
-    copy: silence && (() => askForSilence(shell, { title: `New silence like ${shortId(silence.id)}`, ...silence })),
+    copy:
+      silence && (() => askForSilence(shell, { title: `New silence like ${shortId(silence.id)}`, ...silence, added })),
     mode: () => startMode(shell),
     history: () => setAll(!all),
   });
