@@ -32,8 +32,10 @@ export const instant = z.iso.datetime({
   error: 'expected a time with an offset, such as 2026-01-05T09:00:00Z',
 });
 
+/** An accent may be typed as one character or two, and the name is the same. */
 export const name = z
   .string()
+  .normalize()
   .min(1)
   .max(200)
   .regex(/^[^\p{Cc}\s](\P{Cc}*[^\p{Cc}\s])?$/u, 'a name is one line, with no space at either end');

@@ -40,7 +40,7 @@ export function planDocument(document: Document, planning: Planning, prune?: { k
         message: `expected a list of at most ${MOST_PER_KIND}, each item starting with "- name:"`,
       });
     } else {
-      const names = items.map((item) => String(valueAt(item, ['name']) ?? ''));
+      const names = items.map((item) => String(valueAt(item, ['name']) ?? '').normalize());
       edits.push(...items.map((value, index) => ({ kind, name: names[index] ?? '', value, path: [kind, index] })));
       const kept = new Set(kind === 'users' ? [...names, prune?.keepUser] : names);
       if (prune) edits.push(...current.names(kind).flatMap((name) => (kept.has(name) ? [] : [{ kind, name }])));
