@@ -6,6 +6,9 @@ import { createProgram, loadCommands } from './program.ts';
 import { topics } from './topics.ts';
 
 const args = process.argv.slice(2);
+/** What follows `--` is another program's. */
+const own = args.includes('--') ? args.slice(0, args.indexOf('--')) : [...args];
+const json = own.includes('--json') || own.includes('--compact');
 
 /** The command's first word. Flags alone belong to the console. */
 function firstWord(): string | undefined {
@@ -20,30 +23,34 @@ function firstWord(): string | undefined {
 // `tocsin groups list | head` is no failure.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : 1));
 
+const word = firstWord() ?? '';
+const known = Object.hasOwn(topics, word);
+const commands = await loadCommands(known || /^(-V|--version)$/.test(word) ? [word] : Object.keys(topics));
+const subcommands = topics[word]?.summary ? commands.map(({ usage }) => usage.split(' ')[1] ?? '') : [];
+const second = args[args.indexOf(word) + 1] ?? '-';
+/** As much of a command as was named. */
+const named = known && own.includes(word) ? [word, ...subcommands.filter((each) => each === second)] : [];
+
 async function causeOf({ code, message }: CommanderError): Promise<string> {
-  if (code === 'commander.help') return 'name a subcommand';
-  // A mistyped subcommand is taken for an argument of the default one.
-  if (code === 'commander.excessArguments' && topics[word]?.summary) {
-    const given = args[args.indexOf(word) + 1] ?? '-';
-    const subcommands = (await loadCommands([word])).map(({ usage }) => usage.split(' ')[1] ?? '');
-    if (!given.startsWith('-') && !subcommands.includes(given)) {
-      const { didYouMean } = await import('../contract/suggest.ts');
-      return `\`${word}\` has no subcommand "${given}"${didYouMean(given, subcommands)}`;
-    }
+  if (code === 'commander.help') return `name a subcommand (${subcommands.join(', ')})`;
+  // A mistyped subcommand may be taken for an argument of the default one.
+  const isStray = code === 'commander.excessArguments' || code === 'commander.unknownCommand';
+  if (isStray && subcommands.length > 0 && named.length === 1 && !second.startsWith('-')) {
+    const { didYouMean } = await import('../contract/suggest.ts');
+    return `\`${word}\` has no subcommand "${second}"${didYouMean(second, subcommands)}`;
   }
   return message.replace(/^error: |\.$/g, '').replace('\n', ' ');
 }
 
-const word = firstWord() ?? '';
-const known = Object.hasOwn(topics, word);
 try {
-  const needed = known || /^(-V|--version)$/.test(word) ? [word] : Object.keys(topics);
-  await createProgram(await loadCommands(needed)).parseAsync(args, { from: 'user' });
+  if (json && (own.includes('--help') || own.includes('-h'))) {
+    const asked = ['help', ...named, own.includes('--compact') ? '--compact' : '--json'];
+    await createProgram(await loadCommands(['help'])).parseAsync(asked, { from: 'user' });
+  } else await createProgram(commands, json).parseAsync(args, { from: 'user' });
 } catch (error) {
-  const json = args.includes('--json') || args.includes('--compact');
   if (!(error instanceof CommanderError)) process.exitCode = reportError(error, json);
   else if (error.exitCode !== 0) {
-    const help = known && word !== 'console' ? `tocsin ${word} --help` : 'tocsin --help';
+    const help = ['tocsin', ...named, '--help'].join(' ');
     process.exitCode = reportError(new Refusal('invalid', `${await causeOf(error)}; see \`${help}\`.`), json);
   }
 }

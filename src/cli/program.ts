@@ -3,6 +3,7 @@ import manifest from '../../package.json' with { type: 'json' };
 import { homeFolder } from '../contract/paths.ts';
 import { type Command, type Context, type Flags, globalFlags } from './command.ts';
 import { jsonText, printer, safeLines } from './output.ts';
+import { reworded } from './reword.ts';
 import { topics } from './topics.ts';
 
 function contextFor(parsed: Commander): Context<Flags> {
@@ -53,7 +54,11 @@ function register(program: Commander, command: Command): void {
     added.addOption(choices ? option.choices(choices) : option);
   }
   added.description(command.summary).action(async () => {
-    process.exitCode = (await command.run(contextFor(added))) ?? 0;
+    try {
+      process.exitCode = (await command.run(contextFor(added))) ?? 0;
+    } catch (error) {
+      throw reworded(error, command);
+    }
   });
 }
 
@@ -67,14 +72,15 @@ export async function loadCommands(words: readonly string[]): Promise<Command[]>
   return loaded.flat();
 }
 
-export function createProgram(commands: readonly Command[]): Commander {
+/** With `json`, nothing but that is written. */
+export function createProgram(commands: readonly Command[], json = false): Commander {
   const program = new Commander('tocsin')
     .description('On-call that lives in the terminal. With no command, opens the console.')
-    .version(manifest.version)
+    .version(json ? JSON.stringify({ version: manifest.version }) : manifest.version)
     .helpCommand(false)
     .configureHelp({ showGlobalOptions: true })
     // Errors are reported in one place, so that `--json` covers them too.
-    .configureOutput({ outputError: () => {} })
+    .configureOutput({ outputError: () => {}, writeErr: (text) => json || process.stderr.write(text) })
     .exitOverride();
   for (const { flags, help } of globalFlags) program.option(flags, help);
   for (const command of commands) register(program, command);

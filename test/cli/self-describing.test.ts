@@ -10,6 +10,7 @@ import { topics } from '../../src/cli/topics.ts';
 import { operations } from '../../src/contract/operations.ts';
 import { tocsin } from '../support/executable.ts';
 import { scratchFolder } from '../support/scratch.ts';
+import { startTocsin } from '../support/tocsin.ts';
 
 const run = (args, input) => tocsin(scratchFolder(), args, { input });
 
@@ -82,4 +83,29 @@ test('bash completes commands, flags and choices', async () => {
   expect(await complete('validate', 'c')).toBe('config canvas');
   expect(await complete('validate', 'config', 'c')).toBe('');
   expect(await complete('import', 'oncall', '--a')).toBe('--as-is');
+});
+
+test('with --json, help and a usage error are one value each', async () => {
+  expect((await run(['import', 'rota', '--help', '--json'])).json.commands).toMatchObject([
+    { name: 'import rota', arguments: [{ name: 'file', required: true }] },
+  ]);
+  expect(await run(['import', '--json'])).toMatchObject({
+    exitCode: 2,
+    json: { error: { code: 'invalid', message: expect.stringContaining('oncall, pagerduty, rota') } },
+  });
+});
+
+test("the daemon's refusals gain the flag at fault, or the command that lists the names", async () => {
+  const t = await startTocsin({});
+  const said = async (...args) => (await tocsin(t.home, args)).stderr;
+  expect(await said('silence', '1', '--for', '5')).toMatch(/^tocsin: --for: "5" is not a duration/);
+  expect(await said('queues', 'show', 'mail')).toBe('tocsin: There is no queue "mail"; `tocsin queues` shows them.');
+});
+
+test('a name is the same however its accent was typed', async () => {
+  const [whole, parted] = ['NFC', 'NFD'].map((form) => 'josé'.normalize(form));
+  const config = { users: [{ name: parted }], teams: [{ name: 'ops', members: [whole] }] };
+  const t = await startTocsin(config);
+  expect((await t.apply(config)).changes).toEqual([]);
+  expect(await t.call('users.list')).toContainEqual(expect.objectContaining({ name: whole, teams: ['ops'] }));
 });

@@ -67,11 +67,15 @@ export const commands = [
     usage: 'backtest series <file>',
     summary: 'Run the anomaly detector over a CSV of times and values (- for standard input)',
     flags: [
-      { flags: '--method <method>', help: 'sigma is the plain rule (default: learned)', choices: ['learned', 'sigma'] },
-      { flags: '--sensitivity <sigmas>', help: 'warn past this many sigmas, from 1 to 10 (default: 2)' },
+      {
+        flags: '--method <method>',
+        help: 'sigma is the plain rule; learned unless given',
+        choices: ['learned', 'sigma'],
+      },
+      { flags: '--sensitivity <sigmas>', help: 'warn past this many sigmas, from 1 to 10; 2 unless given' },
       { flags: '--rises', help: 'alert on rises only' },
       { flags: '--column <name>', help: 'the column of values, by heading or number' },
-      { flags: '--timezone <zone>', help: 'for times that state none, and for the cycles (default: UTC)' },
+      { flags: '--timezone <zone>', help: 'for times that state none, and for the cycles; UTC unless given' },
       { flags: '--dates <order>', help: 'how to read 01/02/2026', choices: ['day-first', 'month-first'] },
       { flags: '--decimal <mark>', help: 'how to read 1,234', choices: ['point', 'comma'] },
     ],

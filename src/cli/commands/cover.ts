@@ -10,7 +10,7 @@ const note = { flags: '--note <text>', help: 'why' };
 
 function idOf(text: string | undefined, what: string): number {
   if (/^#?[1-9]\d{0,14}$/.test(text ?? '')) return Number(text?.replace('#', ''));
-  throw new Refusal('invalid', `"${text}" is not a number from tocsin ${what} list.`);
+  throw new Refusal('invalid', `"${text}" is not an id; \`tocsin ${what} list\` shows them.`);
 }
 
 async function when(client: Client, cover: { schedule: string; start: string; end: string }): Promise<string> {

@@ -70,7 +70,7 @@ const dashboard = defineCommand<DashboardFlags>({
   usage: 'dashboard [views...]',
   summary: `Lay out a tmux session with a view in each pane (${USUAL.join(', ')} unless named)`,
   flags: [
-    { flags: '--session <name>', help: "the tmux session's name (default: tocsin)" },
+    { flags: '--session <name>', help: "the tmux session's name; tocsin unless given" },
     { flags: '--socket <name>', help: "a tmux server other than the usual one: its socket's name or path" },
     { flags: '--read-only', help: 'watch in the first pane too, as for a wall screen' },
     { flags: '--detach', help: 'make the session, and do not attach to it' },

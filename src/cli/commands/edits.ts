@@ -92,6 +92,8 @@ export const commands = [
     flags: [positionFlag],
     run(context) {
       const [name = '', step = ''] = context.args;
+      if (!step.includes(':'))
+        throw new Refusal('invalid', `"${step}" is not a step; quote it whole, as in 'wait: 5m'.`);
       const add = new YamlFile('step', step).fields();
       return edit(context, { kind: 'chains', name, list: ['steps'], add, position: counting(context.flags.position) });
     },

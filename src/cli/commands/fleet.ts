@@ -14,7 +14,7 @@ interface Given {
 
 const integration: Flag = { flags: '--integration <name>', help: 'only this integration' };
 const queue: Flag = { flags: '--queue <name>', help: 'only this queue' };
-const window: Flag = { flags: '--window <duration>', help: 'how far back the charts go (default: 6h; at most 7d)' };
+const window: Flag = { flags: '--window <duration>', help: 'how far back the charts go; 6h unless given; at most 7d' };
 const HOW_TO_START = 'Point a TraceStax SDK or tocsin/sdk at a tracestax integration.';
 const SPARK_MINUTES = 15;
 

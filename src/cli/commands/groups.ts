@@ -1,5 +1,5 @@
 import { allGroups } from '../../client/groups.ts';
-import { DURATION_HELP, iso, parseDuration } from '../../contract/duration.ts';
+import { iso, parseDuration } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
 import type { Input } from '../../contract/operations.ts';
 import { SEVERITIES, STATES } from '../../contract/words.ts';
@@ -10,8 +10,12 @@ type ListFlags = Omit<Input<'groups.list'>, 'limit'> & { limit?: string; search?
 
 function sinceOf(text: string): string {
   const back = parseDuration(text);
-  if (back === undefined) throw new Refusal('invalid', `--since "${text}": ${DURATION_HELP}.`);
-  return iso(Date.now() - back);
+  if (back !== undefined) return iso(Date.now() - back);
+  if (/^\d{4}-\d\d-\d\dT.+(Z|[+-]\d\d:\d\d)$/.test(text) && Date.parse(text)) return iso(Date.parse(text));
+  throw new Refusal(
+    'invalid',
+    `--since: "${text}" is no length of time, such as 2h, or time, such as 2026-01-05T09:00Z.`,
+  );
 }
 
 const list = defineCommand<ListFlags>({
@@ -26,7 +30,7 @@ const list = defineCommand<ListFlags>({
     { flags: '--mine', help: 'only those that paged you or that you hold' },
     { flags: '--match <matchers>', help: 'label matchers, such as \'team="db"\'' },
     { flags: '--search <words>', help: 'words in the title, message or labels' },
-    { flags: '--since <duration>', help: 'with an alert this recently, such as 2h' },
+    { flags: '--since <when>', help: 'with an alert since then: how long ago, or a time' },
     { flags: '--sort <order>', help: 'urgency unless given', choices: ['urgency', 'newest', 'oldest'] },
     { flags: '--limit <count>', help: 'at most this many' },
   ],

@@ -45,22 +45,22 @@ function shiftTable(shifts: Omit<Shift, 'sources'>[], zone: string): string {
   );
 }
 
-const showOne = defineCommand<RangeFlags & { layers?: boolean; zone?: string }>({
+const showOne = defineCommand<RangeFlags & { layers?: boolean; timezone?: string }>({
   usage: 'schedules show <name>',
   summary: "Show a schedule's shifts and gaps, and what put each person there",
   flags: [
     ...rangeFlags('now unless given', 'a week on unless given'),
     { flags: '--layers', help: 'show what each layer gives alone, too' },
-    { flags: '--zone <zone>', help: "show times in this zone, not the schedule's" },
+    { flags: '--timezone <zone>', help: "show times in this zone, not the schedule's" },
   ],
   async run({ args: [schedule = ''], flags, client, show }) {
-    if (flags.zone !== undefined && !IANAZone.isValidZone(flags.zone)) {
-      throw new Refusal('invalid', `"${flags.zone}" is not an IANA time zone, such as Europe/Berlin.`);
+    if (flags.timezone !== undefined && !IANAZone.isValidZone(flags.timezone)) {
+      throw new Refusal('invalid', `"${flags.timezone}" is not an IANA time zone, such as Europe/Berlin.`);
     }
     const daemon = await client();
     const timeline = await daemon.call('schedules.shifts', { schedule, ...rangeOf(flags) });
     const [{ warnings = [], calendars = [] } = {}] = await daemon.call('schedules.list', { schedule });
-    const zone = flags.zone ?? timeline.timezone;
+    const zone = flags.timezone ?? timeline.timezone;
     show({ ...timeline, warnings, calendars }, () => {
       const gaps = timeline.gaps.map((gap) => ({ ...gap, user: 'nobody', why: 'gap' }));
       const final = [...timeline.shifts, ...gaps].sort((a, b) => a.start.localeCompare(b.start));

@@ -18,6 +18,7 @@ const create = defineCommand<{ user?: string; label?: string }>({
 const list = defineCommand({
   usage: 'token list',
   summary: 'List tokens',
+  isDefault: true,
   async run({ client, show }) {
     const tokens = await (await client()).call('tokens.list', {});
     show(tokens, () =>
