@@ -2,6 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { cpSync, existsSync, readdirSync, realpathSync, renameSync, unlinkSync } from 'node:fs';
 import { join } from 'node:path';
+import { buildIsStale } from './stale.mjs';
 
 process.chdir(join(import.meta.dirname, '..'));
 
@@ -29,4 +30,5 @@ if (!existsSync('node_modules/esbuild')) {
   if (process.env._PACOTE_NO_PREPARE_) flags.push('--ignore-scripts');
   execFileSync('npm', ['ci', ...flags], { stdio: ['ignore', 2, 2] });
 }
-await import('./build.mjs');
+// npm runs this several times for one install.
+if (buildIsStale()) await import('./build.mjs');

@@ -1,14 +1,12 @@
 // Installs and builds when either is out of date, so that `npm start` and `npm test` are each the whole set-up.
 import { spawnSync } from 'node:child_process';
-import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { buildIsStale } from './stale.mjs';
 
 process.chdir(join(import.meta.dirname, '..'));
 
-const changedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
-const filesIn = (folder) =>
-  (changedAt(folder) ? readdirSync(folder, { recursive: true }) : []).map((file) => join(folder, file));
-const read = (path) => (changedAt(path) ? JSON.parse(readFileSync(path, 'utf8')) : {});
+const read = (path) => (existsSync(path) ? JSON.parse(readFileSync(path, 'utf8')) : {});
 
 function run(command, ...args) {
   const { status } = spawnSync(command, args, { stdio: ['ignore', 2, 2] });
@@ -24,6 +22,4 @@ if (!installed) {
   run('npm', 'ci', '--include=dev', '--no-audit', '--no-fund');
 }
 
-const built = changedAt('dist/tocsin.js');
-const sources = ['package.json', ...['src', 'scripts', 'themes'].flatMap(filesIn)];
-if (sources.some((file) => changedAt(file) > built)) run(process.execPath, 'scripts/build.mjs');
+if (buildIsStale()) run(process.execPath, 'scripts/build.mjs');
