@@ -7,6 +7,10 @@ import { startDaemon } from '../daemon/daemon.ts';
 import { Demo, HISTORY } from '../demo/demo.ts';
 import { VIEWER } from '../demo/scenario.ts';
 import { startSink } from '../demo/sink.ts';
+import { alerts } from '../engine/alerts/index.ts';
+import { delivery } from '../engine/delivery/index.ts';
+import { escalation } from '../engine/escalation/index.ts';
+import { silences } from '../engine/silences/index.ts';
 import { type Clock, systemClock, VirtualClock } from '../store/clock.ts';
 
 /** Stands still in the past, with no alarm ringing, until it joins real time. As virtual time, a leap is no outage. */
@@ -21,6 +25,8 @@ class CatchingUpClock extends VirtualClock {
     return this.live ? systemClock.at(...alarm) : () => {};
   }
 }
+
+const PAGING_JOBS = [silences, delivery, escalation, alerts].flatMap(({ jobs = [] }) => jobs.map(({ kind }) => kind));
 
 export interface RunningDemo {
   url: string;
@@ -55,7 +61,8 @@ export async function startDemo(signal: AbortSignal, onError: (error: unknown) =
     const start = Date.now();
     const clock = new CatchingUpClock(start - HISTORY);
     const log = { info() {}, warn() {}, error: ({ err }: { err?: unknown }) => onError(err) };
-    const daemon = await startDaemon({ home, listen: '127.0.0.1:0', owner: VIEWER, clock, log });
+    // In memory, since waiting for the disk would be a third of the time that the history takes.
+    const daemon = await startDaemon({ home, database: ':memory:', listen: '127.0.0.1:0', owner: VIEWER, clock, log });
     undo.push(() => daemon.stop(0));
     const { url, engine } = daemon;
     const zone = Intl.DateTimeFormat().resolvedOptions().timeZone ?? 'UTC';
@@ -65,6 +72,10 @@ export async function startDemo(signal: AbortSignal, onError: (error: unknown) =
         clock.set(time);
         await work();
         await engine.jobs.idle();
+      },
+      async nextPaging() {
+        const jobs = engine.store.db.selectFrom('jobs').select('ready_at').where('kind', 'in', PAGING_JOBS);
+        return (await jobs.orderBy('ready_at').executeTakeFirst())?.ready_at ?? Number.POSITIVE_INFINITY;
       },
     });
     undo.push(() => demo.close());

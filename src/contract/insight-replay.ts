@@ -4,10 +4,13 @@ import { event } from './events.ts';
 import { instant, labels, positiveDuration, time } from './fields.ts';
 import { operation } from './operation.ts';
 
-/** A time, or how long ago. */
-export const pastTime = z.union([instant, positiveDuration], {
-  error: 'expected how long ago, such as 12h or 30d, or a time such as 2026-01-05T09:00:00Z',
-});
+export const pastTime = z
+  .string()
+  .refine(
+    (text) => instant.safeParse(text).success || positiveDuration.safeParse(text).success,
+    'expected how long ago, such as 12h or 30d, or a time such as 2026-01-05T09:00:00Z',
+  )
+  .describe('How long ago, such as 30d, or a time with an offset');
 
 const id = z.int().min(0);
 const ids = z.object({ after: id, last: id });
@@ -30,7 +33,7 @@ export const historyOperations = {
     output: z.object({
       since: time,
       until: time,
-      trimmed_before: time.nullable().describe('Set when retention has reached into the range'),
+      missing: z.array(z.string()).describe('Why it starts later than was asked, if it does'),
       resources,
       events: ids,
       signals: ids,

@@ -96,4 +96,14 @@ export const reportOperations = {
     input: z.strictObject({ since: pastTime.default('30d') }),
     output: insights,
   }),
+  'insights.poll': operation({
+    summary: 'Give the same, or within a moment how far it is; the work ends 3 seconds after the last call',
+    role: 'viewer',
+    reads: true,
+    input: z.strictObject({
+      since: pastTime.default('30d'),
+      ticket: z.string().min(1).max(100).describe('Any text, the same in each call'),
+    }),
+    output: z.object({ done: z.number().describe('From 0 to 1'), figures: insights.nullable() }),
+  }),
 };

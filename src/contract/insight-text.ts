@@ -64,7 +64,10 @@ export function replayText(report: ReplayReport): string {
     ? '✓ The same pages as were sent.'
     : '✓ Every alert that paged someone would still reach someone.';
   return [
-    `Replayed ${counted(report.payloads, 'payload')} since ${toSecond(report.since)}. Nothing was sent or changed.`,
+    [
+      `Replayed ${counted(report.payloads, 'payload')} since ${toSecond(report.since)}. Nothing was sent or changed.`,
+      ...report.missing.map((line) => `Missing: ${line}`),
+    ].join('\n'),
     worseText(`✗ ${counted(lost_count, 'alert')} paged someone, and would reach nobody:`, report.lost, lost_count) ||
       verdict,
     worseText(
@@ -74,7 +77,7 @@ export function replayText(report: ReplayReport): string {
     ),
     totals.join('\n'),
     loads,
-    [...report.missing.map((line) => `Missing: ${line}`), ...report.notes].join('\n'),
+    report.notes.join('\n'),
   ]
     .filter(Boolean)
     .join('\n\n');

@@ -1,6 +1,9 @@
+import { writeFile } from 'node:fs/promises';
 import { Agent } from 'node:http';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import got from 'got';
+import { stringify } from 'yaml';
 import { Client } from '../client/client.ts';
 import { follow } from '../client/stream.ts';
 import { DAY, HOUR, MINUTE, SECOND } from '../contract/duration.ts';
@@ -19,6 +22,8 @@ export interface Venue {
   zone: string;
   /** Moves the clock on, and runs what has fallen due only after `work`, so that a leap is nobody's silence. */
   leap(time: number, work: () => Promise<void>): Promise<void>;
+  /** When paging next has something to do. No leap may pass it, or the history would lack a page. */
+  nextPaging(): Promise<number>;
 }
 
 /** Leaps grow shorter as the present nears, and end on round times, when cron jobs run. */
@@ -69,15 +74,17 @@ export class Demo {
   }
 
   async rehearse(signal: AbortSignal): Promise<void> {
-    const { start, leap } = this.venue;
+    const { home, start, leap, nextPaging } = this.venue;
     const config: Record<string, object[]> = {};
     for (const [kind, list] of this.plots.flatMap((plot) => Object.entries(plot.config ?? {}))) {
       config[kind] = [...(config[kind] ?? []), ...list];
     }
+    const files = Object.assign({ 'team.yaml': stringify(config) }, ...this.plots.map((plot) => plot.files));
+    for (const [name, text] of Object.entries<string>(files)) await writeFile(join(home, name), text);
     await this.clientOf(VIEWER).call('config.apply', { config });
     while (this.time < start && !signal.aborted) {
       const cued = start + (this.cues[0]?.at ?? 0);
-      const to = Math.max(this.time, Math.min(nextStop(this.time, start), cued));
+      const to = Math.max(this.time, Math.min(nextStop(this.time, start), cued, await nextPaging()));
       await leap(to, () => this.advance(to));
     }
   }

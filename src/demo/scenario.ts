@@ -9,7 +9,7 @@ export interface World {
   start: number;
   /** The viewer's time zone. */
   zone: string;
-  /** A loopback address that takes any message, and refuses those under `/gone`. */
+  /** A loopback address that takes any message, but for one about a certificate under `/tickets`. */
   sink: string;
   /** The same numbers on every run, from 0 up to 1. */
   random(): number;
@@ -37,6 +37,8 @@ export interface Plot {
   /** Lists by their key in a config file. Those of all scenarios are applied together. */
   config?: Record<string, object[]>;
   cues?: Cue[];
+  /** Texts by file name, left in the demo's home beside `team.yaml`, its whole config. */
+  files?: Record<string, string>;
   /** Called each time the clock moves: by hours, then minutes, and every few seconds once it is live. */
   beat?(beat: Beat): Promise<unknown>;
 }

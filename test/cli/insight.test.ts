@@ -20,7 +20,7 @@ test('why, doctor, insights as CSV, and replay as a gate and in the console', as
   await t.fire('=SUM(A1)');
   await t.expectPages('ada sms #1');
   await t.apply({ integrations: [{ name: 'bare', type: 'webhook' }] });
-  const file = write(t.home, 'new.yaml', { chains: [{ name: 'main', steps: [] }] });
+  const file = write(t.home, 'quiet.yaml', { chains: [{ name: 'main', steps: [] }] });
   const [why, doctor, csv, gate] = await Promise.all([
     run('why', '1', '--user', 'ben'),
     run('doctor'),
@@ -38,7 +38,13 @@ test('why, doctor, insights as CSV, and replay as a gate and in the console', as
     stdout: expect.stringContaining('✗ 1 alert paged someone, and would reach nobody'),
   });
 
-  const screen = await openConsole(t.client, { view: 'replay' });
+  await expect(t.call('insights.show', { since: 'yesterday' })).rejects.toThrow('such as 12h or 30d, or a time');
+
+  const screen = await openConsole(t.client, { view: 'insights' });
+  await screen.sees('The log goes back only 1m');
+  await screen.press('w');
+  await screen.sees(/The last 90d.*1 group, 1 page/);
+  await screen.press(':replay', 'enter');
   await screen.sees('Press Enter');
   await screen.press('enter');
   await screen.sees('Config file');

@@ -1,7 +1,11 @@
 import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { startDemo } from '../../src/cli/demo-daemon.ts';
 import { DAY } from '../../src/contract/duration.ts';
+import { engineParts } from '../../src/daemon/parts.ts';
+import { replay } from '../../src/engine/insight/replay/replay.ts';
+import { tocsin } from '../support/executable.ts';
 import { openConsole } from '../support/terminal.ts';
 
 const errors = [];
@@ -33,6 +37,33 @@ test('it opens on real time, with days of history and the troubles of its story 
   expect(Math.abs(Date.now() - Date.parse(timeline.at(-1).at))).toBeLessThan(30_000);
 });
 
+test('its history shows why, replay, test, handoff, insights and doctor', async () => {
+  const { client, home } = demo;
+  const [same, candidate, tests] = await Promise.all([
+    replay(client, engineParts(''), { since: '30d' }),
+    tocsin(home, ['replay', '-f', join(home, 'new.yaml'), '--json']),
+    tocsin(home, ['test', join(home, 'paging.test.yaml')]),
+  ]);
+  expect(same.report).toMatchObject({ same: true, replayed: same.report.actual });
+  expect(new Set(candidate.json.lost.map(({ labels }) => labels.alertname))).toEqual(
+    new Set(['HighLoad', 'ReplicationLag']),
+  );
+  expect(tests.stdout).toMatch(/^✓ a critical alert.*\n✗ a warning/);
+  expect(tests.stdout).toContain('step 3 of chain low names ben, but the chain has not got that far');
+  const { flapping, ignored } = await client.call('insights.show', {});
+  expect([flapping, ignored].map((list) => list.map(({ name }) => name))).toEqual([
+    ['HighLoad'],
+    ['HighLoad', 'Backup is running long'],
+  ]);
+  const { findings } = await client.call('doctor.check', {});
+  const own = findings.filter(({ check }) => check !== 'disk');
+  expect(own.map(({ level, subject }) => `${level} ${subject}`)).toEqual(['serious database', 'warning cron']);
+  const { groups } = await client.call('groups.list', { state: 'all', text: 'search-reindex' });
+  // Its chain's second step falls between two of the clock's long leaps.
+  expect((await client.call('groups.why', { number: groups[0].number })).answer).toMatch(/by ntfy, .*by ntfy/);
+  expect((await client.call('handoff.show', {})).markdown).toContain('DiskFull (eu-1): critical, firing');
+}, 120_000);
+
 test('every view has life, and fits the smallest screen and the largest', async () => {
   const screen = await openConsole(demo.client, { width: 120, height: 36 });
   await screen.sees('You are on call for primary');
@@ -42,7 +73,7 @@ test('every view has life, and fits the smallest screen and the largest', async 
     fleet: [/stalled +email/, '░ usual'],
     pulses: [/down +payment.completed/, /late +stock-sync/],
     integrations: ['prometheus', 'nightly-bakup'],
-    deliveries: ['ada by ntfy', /✗ old-hook/],
+    deliveries: ['ada by ntfy', 'tickets'],
     people: [/cho +● at console/],
   };
   for (const [view, wanted] of Object.entries(sights)) {

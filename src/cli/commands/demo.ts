@@ -34,6 +34,7 @@ const demo = defineCommand<{ view?: string }>({
         [
           `The demo runs at ${url}, in ${home}`,
           `Open it with: tocsin --home ${home}`,
+          'It has new.yaml to replay, and paging.test.yaml to test.',
           'Ctrl-C stops it and removes all of it.',
         ].join('\n'),
       );

@@ -1,7 +1,9 @@
+import { fetchInsights } from '../../client/insights.ts';
 import { formatDuration } from '../../contract/duration.ts';
 import { bar, type Insights, RANKINGS, spreadText } from '../../contract/insight-reports.ts';
 import { counted, plainLine, shorten } from '../../contract/text.ts';
 import { defineCommand } from '../command.ts';
+import { longWork, progressFlag } from '../long-work.ts';
 import { table } from '../table.ts';
 
 const handoff = defineCommand<{ since?: string; to?: string }>({
@@ -90,15 +92,18 @@ function insightsText(insights: Insights): string {
     .join('\n\n');
 }
 
-const insights = defineCommand<{ since?: string; csv?: string }>({
+const insights = defineCommand<{ since?: string; csv?: string; progress?: boolean }>({
   usage: 'insights',
   summary: 'Chart response times, the load on each person, and the alerts that make most noise',
   flags: [
     { flags: '--since <when>', help: 'how long ago, or a time; 30d unless given' },
     { flags: '--csv <table>', help: 'print one table as CSV', choices: Object.keys(SHEETS) },
+    progressFlag,
   ],
   async run({ flags, client, show, remark }) {
-    const figures = await (await client()).call('insights.show', { since: flags.since });
+    const figures = await longWork('Reading history', flags.progress, async (watching) =>
+      fetchInsights(await client(), flags.since, watching),
+    );
     const sheet = flags.csv && SHEETS[flags.csv];
     show(figures, () => (sheet ? csv(sheet(figures)) : insightsText(figures)));
     if (sheet) figures.missing.forEach(remark);

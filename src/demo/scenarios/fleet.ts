@@ -76,13 +76,18 @@ export function fleet({ start, random, post }: World): Plot {
   const alive = (time: number): Worker[] =>
     WORKERS.filter(({ hostname }) => hostname !== 'spot-7' || !during(SPOT_GONE, time));
   const owed = new Map<Job, number>();
+  const badLuck = new Map<Job, number>();
   let runs = 0;
 
   function run(job: Job, time: number): object {
     const { name, queue, ms, error } = job;
     const serving = alive(time).filter(({ queues }) => queues.includes(queue));
     const slow = name === 'render_invoice' && during(SLOW, time);
-    const failed = random() < (name === 'sync_crm' && during(FAILING, time) ? 0.7 : slow ? 0.05 : 0.015);
+    // Spread evenly, since a chance run of failures would raise an alert that is no part of the story.
+    const share = name === 'sync_crm' && during(FAILING, time) ? 0.7 : slow ? 0.05 : 0.015;
+    const luck = (badLuck.get(job) ?? random()) + share;
+    badLuck.set(job, luck % 1);
+    const failed = luck >= 1;
     const [type, message] = error;
     const frame = `  File "app/tasks.py", line 41, in ${name}`;
     const stack_trace = ['Traceback (most recent call last):', frame, `${type}: ${message}`].join('\n');

@@ -1,6 +1,7 @@
 import type { Scenario } from '../scenario.ts';
 import { fleet } from './fleet.ts';
 import { incidents } from './incidents.ts';
+import { noise } from './noise.ts';
 import { outages } from './outages.ts';
 import { pulses } from './pulses.ts';
 import { team } from './team.ts';
@@ -9,6 +10,7 @@ import { team } from './team.ts';
 export const scenarios: readonly Scenario[] = [
   team,
   outages,
+  noise,
   fleet,
   pulses,
   incidents,

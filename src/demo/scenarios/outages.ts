@@ -133,7 +133,7 @@ export function outages({ start, call, post }: World): Plot {
   const colleague = ({ paged }: Group): string | undefined => paged.findLast((name) => name !== VIEWER);
   return {
     config: {
-      chains: [{ name: 'chores', steps: [{ send: { to: 'old-hook' } }, { send: { to: 'chat' } }] }],
+      chains: [{ name: 'chores', steps: [{ send: { to: 'tickets' } }, { send: { to: 'chat' } }] }],
       integrations: [
         {
           name: 'prometheus',

@@ -133,7 +133,7 @@ export function team({ start, zone, sink, call, attend }: World): Plot {
         { name: 'push', type: 'ntfy', url: `${sink}/ntfy` },
         { name: 'chat', type: 'webhook', url: `${sink}/chat` },
         { name: 'status-page', type: 'webhook', url: `${sink}/status` },
-        { name: 'old-hook', type: 'webhook', url: `${sink}/gone` },
+        { name: 'tickets', type: 'webhook', url: `${sink}/tickets` },
       ],
       chains: CHAINS,
     },

@@ -2,7 +2,7 @@
 
 import { configChanged } from '../../contract/config.ts';
 import { consolePaged, deliveryEvents } from '../../contract/deliveries.ts';
-import { iso, parseDuration } from '../../contract/duration.ts';
+import { formatDuration, iso, parseDuration } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
 import { escalationEvents, turnAdvanced } from '../../contract/escalation-events.ts';
 import type { Event } from '../../contract/events.ts';
@@ -49,6 +49,20 @@ export function pastInstant(text: string, now: number): number {
   if (at > now)
     throw new Refusal('invalid', `${text} has not come yet; give a past time, or how long ago, such as 7d.`);
   return at;
+}
+
+/** Where a range that was asked for can begin, and why no earlier. */
+export async function recordedFrom(view: View, asked: number): Promise<{ since: number; missing: string[] }> {
+  const trimmed = trimmedBefore(view);
+  if (trimmed > asked)
+    return {
+      since: trimmed,
+      missing: [`History before ${iso(trimmed)} is past settings.retention, so this starts there.`],
+    };
+  const first = await view.db.selectFrom('events').select('at').where('id', '=', 1).executeTakeFirst();
+  if (!first || first.at <= asked) return { since: asked, missing: [] };
+  const age = formatDuration(view.now - first.at);
+  return { since: first.at, missing: [`The log goes back only ${age}, so this starts there.`] };
 }
 
 function masked({ engine }: View, resources: readonly Resource[]): Resource[] {
@@ -101,8 +115,7 @@ export const historyHandlers: Handlers = {
   async 'history.begin'(input, { engine, caller }) {
     const view = await engine.view();
     const { db, now, counters } = view;
-    const asked = pastInstant(input.since, now);
-    const since = Math.max(asked, trimmedBefore(view));
+    const { since, missing } = await recordedFrom(view, pastInstant(input.since, now));
     const events = { after: await lastBefore(view, 'events', since), last: counters.event ?? 0 };
     await loadLanguagesFor(input.config ?? {});
     const { resources } = input.config
@@ -112,7 +125,7 @@ export const historyHandlers: Handlers = {
     return {
       since: iso(since),
       until: iso(now),
-      trimmed_before: since > asked ? iso(since) : null,
+      missing,
       resources: masked(view, resources),
       events,
       signals: { after: await lastBefore(view, 'signals', since), last: counters.signal ?? 0 },

@@ -3,7 +3,7 @@ import { sightOf } from '../teams/sight.ts';
 import { examine, warnOfFaults } from './doctor/index.ts';
 import { handoffHandlers } from './handoff.ts';
 import { historyHandlers } from './history.ts';
-import { insightsOf } from './insights.ts';
+import { insightsHandlers } from './insights.ts';
 import { explain } from './why/explain.ts';
 
 export const insight: Feature = {
@@ -11,7 +11,7 @@ export const insight: Feature = {
   handlers: {
     ...historyHandlers,
     ...handoffHandlers,
-    'insights.show': async ({ since }, { engine, caller }) => insightsOf(await engine.view(), since, caller),
+    ...insightsHandlers,
     'groups.why': async ({ number, user }, { engine }) => explain(await engine.view(), number, user),
     async 'doctor.check'(input, { engine, caller }) {
       const view = await engine.view();

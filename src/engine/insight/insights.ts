@@ -1,19 +1,18 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { DateTime } from 'luxon';
 import { configChanged } from '../../contract/config.ts';
 import { DAY, HOUR, iso } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
 import type { AlertFigures, Insights, Spread } from '../../contract/insight-reports.ts';
 import { timeline } from '../../store/event-log.ts';
-import type { Caller, View } from '../kernel.ts';
-import { trimmedBefore } from '../retention/index.ts';
+import type { Caller, Engine, Handlers, View } from '../kernel.ts';
 import { onCall } from '../schedules/on-call.ts';
 import { joined } from '../schedules/periods.ts';
 import { type Sight, sightOf } from '../teams/sight.ts';
-import { pastInstant } from './history.ts';
+import { pastInstant, recordedFrom } from './history.ts';
 import { append, ofType } from './log.ts';
 import { nightTest, type Paged } from './pages.ts';
 import { byAlert, type Opening, periodSince } from './period.ts';
+import { letOthersRun, type Pause, Polled } from './polled.ts';
 import { configNumbered } from './why/story.ts';
 
 const LONGEST = 366 * DAY;
@@ -26,7 +25,7 @@ function spreadOf(lengths: number[]): Spread {
 }
 
 /** By the schedules as they were at each time. An hour on two schedules is one hour. */
-async function hoursOnCall(view: View, sight: Sight, since: number): Promise<Map<string, number>> {
+async function hoursOnCall(view: View, sight: Sight, since: number, pause: Pause): Promise<Map<string, number>> {
   const all = ofType(await timeline(view.db, { subject: 'config' }), configChanged);
   const edits = all.filter(
     ({ at, data }) =>
@@ -47,7 +46,7 @@ async function hoursOnCall(view: View, sight: Sight, since: number): Promise<Map
     for (; start < end; start = Math.min(end, start + 31 * DAY)) {
       const range = { start, end: Math.min(end, start + 31 * DAY) };
       for (const { name } of schedules) for (const shift of who.shifts(name, range)) append(spans, shift.user, shift);
-      await nextTurn();
+      await pause((range.end - since) / (view.now - since));
     }
   }
   const hours = (held: { start: number; end: number }[]): number =>
@@ -86,13 +85,13 @@ function perDay(starts: readonly number[], times: readonly number[]): number[] {
   return counts;
 }
 
-export async function insightsOf(view: View, from: string, caller: Caller): Promise<Insights> {
+async function insightsOf(view: View, from: string, caller: Caller, pause: Pause): Promise<Insights> {
   const { now, config } = view;
   const asked = pastInstant(from, now);
   if (now - asked > LONGEST) throw new Refusal('invalid', 'Insights cover at most 366d; give a later start.');
-  const since = Math.max(asked, trimmedBefore(view));
+  const { since, missing } = await recordedFrom(view, asked);
   const sight = sightOf(config, caller);
-  const { groups, pages } = await periodSince(view, sight, since);
+  const { groups, pages } = await periodSince(view, sight, since, (done) => pause(0.9 * done));
   const atNight = nightTest(config);
   const timezone = config.get('users', caller.name)?.timezone ?? 'UTC';
   const days: DateTime[] = [];
@@ -110,7 +109,7 @@ export async function insightsOf(view: View, from: string, caller: Caller): Prom
   const [got, took] = [new Map<string, Paged[]>(), new Map<string, number[]>()];
   for (const page of pages) if (page.person !== null) append(got, page.person, page);
   for (const { taken } of groups) if (taken) append(took, taken.by, taken.after);
-  const hours = await hoursOnCall(view, sight, since);
+  const hours = await hoursOnCall(view, sight, since, (done) => pause(0.9 + 0.1 * done));
   const people = [...new Set([...hours.keys(), ...got.keys(), ...took.keys()])].map((name) => ({
     name,
     on_call_hours: hours.get(name) ?? 0,
@@ -143,7 +142,20 @@ export async function insightsOf(view: View, from: string, caller: Caller): Prom
     noisiest: alerts.slice(0, MOST_RANKED),
     flapping: ranked('flaps'),
     ignored: ranked('ignored'),
-    missing:
-      since > asked ? [`History before ${iso(since)} is past settings.retention, so the figures start there.`] : [],
+    missing,
   };
 }
+
+const underWay = new WeakMap<Engine, Polled<Insights>>();
+
+export const insightsHandlers: Handlers = {
+  'insights.show': async ({ since }, { engine, caller }) =>
+    insightsOf(await engine.view(), since, caller, letOthersRun),
+  async 'insights.poll'({ since, ticket }, { engine, caller }) {
+    const polled = underWay.get(engine) ?? new Polled<Insights>();
+    underWay.set(engine, polled);
+    const work = async (pause: Pause): Promise<Insights> => insightsOf(await engine.view(), since, caller, pause);
+    const { done, result } = await polled.poll(JSON.stringify([caller.name, since, ticket]), work);
+    return { done, figures: result ?? null };
+  },
+};

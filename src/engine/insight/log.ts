@@ -1,9 +1,9 @@
 // Reading the event log by type and by time, which it has no index for.
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { sql } from 'kysely';
 import type { Event, EventType } from '../../contract/events.ts';
 import { eventOf } from '../../store/event-log.ts';
 import type { View } from '../kernel.ts';
+import { letOthersRun } from './polled.ts';
 
 export type Typed<Data> = Omit<Event, 'data'> & { data: Data };
 
@@ -41,11 +41,17 @@ export async function lastBefore({ db, counters }: View, table: keyof typeof ORD
 const STRIDE = 2000;
 
 /** Walks a stretch of the log in short steps, so that paging goes on between them. */
-export async function* eventsBetween(view: View, from: number, to: number, types: string[]): AsyncGenerator<Event[]> {
-  const last = await lastBefore(view, 'events', to + 1);
-  for (let after = await lastBefore(view, 'events', from); after < last; after += STRIDE) {
+export async function* eventsBetween(
+  view: View,
+  from: number,
+  to: number,
+  types: string[],
+  pause = letOthersRun,
+): AsyncGenerator<Event[]> {
+  const [first, last] = [await lastBefore(view, 'events', from), await lastBefore(view, 'events', to + 1)];
+  for (let after = first; after < last; after += STRIDE) {
     yield await eventsWithin(view, after, Math.min(last, after + STRIDE), types);
-    await nextTurn();
+    await pause((after - first) / (last - first));
   }
 }
 

@@ -1,6 +1,5 @@
 // What happened in a stretch of time, gathered in short reads for `handoff` and `insights`.
 
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Event } from '../../contract/events.ts';
 import { groupEvents } from '../../contract/groups.ts';
 import type { GroupRow } from '../alerts/tables.ts';
@@ -8,6 +7,7 @@ import { TOCSIN, type View } from '../kernel.ts';
 import type { Sight } from '../teams/sight.ts';
 import { eventsBetween, lastBefore } from './log.ts';
 import { PAGE_EVENTS, type Paged, pageIn } from './pages.ts';
+import { letOthersRun } from './polled.ts';
 
 const STRIDE = 2000;
 const COLUMNS = ['number', 'integration', 'grouping_id', 'title', 'severity', 'created_at', 'resolved_at'] as const;
@@ -31,9 +31,10 @@ export interface Period {
 const { acknowledged, resolved, silenced, attached, note } = groupEvents;
 const TYPES = [...PAGE_EVENTS, acknowledged, resolved, silenced, attached, note].map(({ type }) => type);
 
-export async function periodSince(view: View, sight: Sight, since: number): Promise<Period> {
+export async function periodSince(view: View, sight: Sight, since: number, pause = letOthersRun): Promise<Period> {
   const groups = new Map<number | null, Opening>();
-  for (let after = await lastBefore(view, 'groups', since); after < (view.counters.group ?? 0); after += STRIDE) {
+  const [first, last] = [await lastBefore(view, 'groups', since), view.counters.group ?? 0];
+  for (let after = first; after < last; after += STRIDE) {
     const some = view.db
       .selectFrom('groups')
       .where(sight.groups)
@@ -45,10 +46,10 @@ export async function periodSince(view: View, sight: Sight, since: number): Prom
       .execute()) {
       groups.set(row.number, { ...row, name: JSON.parse(labels).alertname || row.title, pages: [], acted: false });
     }
-    await nextTurn();
+    await pause((0.2 * (after - first)) / (last - first));
   }
   const [pages, notes]: [Paged[], Event[]] = [[], []];
-  for await (const events of eventsBetween(view, since, view.now, TYPES)) {
+  for await (const events of eventsBetween(view, since, view.now, TYPES, (done) => pause(0.2 + 0.8 * done))) {
     const hidden = await sight.hiddenGroups(view, [...new Set(events.flatMap(({ group }) => group ?? []))]);
     for (const event of events) {
       if (hidden.has(event.group ?? 0)) continue;

@@ -99,16 +99,19 @@ const operation = weighted(
 const happening = weighted(
   [8, fc.record({ groupKey: one('one', 'two', 'three'), alerts: fc.array(alert, { minLength: 1, maxLength: 2 }) })],
   [6, fc.record({ operation, by: person })],
-  [2, fc.record({ present: person, leaves: one(false, false, true) })],
+  [1, fc.record({ leaves: person })],
   [2, fc.record({ beatsStep: one('acknowledge', 'resolve') })],
   [1, fc.record({ expires: one(true) })],
   [1, fc.record({ config: setUp })],
 );
-const history = fc.array(fc.tuple(one(1000, 20_000, 90_000, 400_000), happening), {
-  minLength: 6,
-  maxLength: 16,
-  size: 'max',
-});
+const history = fc.array(
+  fc.tuple(one(1000, 20_000, 90_000, 400_000), happening, fc.subarray(['ada', 'ben', 'cho'], { maxLength: 1 })),
+  {
+    minLength: 6,
+    maxLength: 16,
+    size: 'max',
+  },
+);
 const outcomes = fc.array(one('delivered', 'delivered', 'delivered', 'retry', 'rejected'), { maxLength: 12 });
 
 /** Rings no alarm, so that a command can get in ahead of a job that is due, as one does in a busy daemon. */
@@ -145,20 +148,19 @@ async function live(config, happenings, results) {
   }
   engine.jobs.start();
   await call('config.apply', { config });
-  for (const [gap, each] of happenings) {
-    await engine.runUntil(clock.now() + gap + 7);
+  for (const [gap, each, watching] of happenings) {
+    await engine.runUntil(clock.now() + gap);
+    for (const user of watching)
+      await engine.change(user, (change) => consoleAttached(change, user).then(() => consoleUsed(change)));
+    await engine.runUntil(clock.now() + 7);
     if (each.alerts) await receive(engine, config.integrations[0], [each]);
     else if (each.config) await call('config.apply', each);
     else if (each.beatsStep) await beatStep(each.beatsStep);
     else if (each.expires) {
       for (const { id } of await db.selectFrom('silences').select('id').limit(1).execute())
         await attempt('silences.expire', { ids: [id] });
-    } else if (each.present) {
-      await engine.change(each.present, async (change) => {
-        await (each.leaves ? consoleDetached : consoleAttached)(change, each.present);
-        await consoleUsed(change);
-      });
-    } else await attempt(...each.operation, each.by);
+    } else if (each.leaves) await engine.change(each.leaves, (change) => consoleDetached(change, each.leaves));
+    else await attempt(...each.operation, each.by);
   }
   await engine.runUntil(clock.now() + 3_600_000);
   return { engine, call };
@@ -191,6 +193,6 @@ test('replaying the unchanged config gives exactly the pages that were sent', { 
     endOnFailure: true,
   });
   expect(compared).toBeGreaterThan(100);
-  const met = ['inhibit', 'escalation.overtaken', 'escalation.fell_back', 'delivery.failed', 'silence.expired'];
+  const met = ['inhibit', 'escalation.overtaken', 'escalation.fell_back', 'delivery.failed', 'silence.ended'];
   expect([...seen]).toEqual(expect.arrayContaining([...met, 'page.console', 'schedule.override_created']));
 });

@@ -1,6 +1,9 @@
 import { expect, test } from 'vitest';
+import { replayText } from '../../../src/contract/insight-text.ts';
 import { engineParts } from '../../../src/daemon/parts.ts';
+import { receive } from '../../../src/engine/alerts/ingest.ts';
 import { replay } from '../../../src/engine/insight/replay/replay.ts';
+import { consoleAttached, consoleUsed } from '../../../src/engine/people/presence.ts';
 import { scripts, standIn } from '../../support/tocsin.ts';
 import { notify, people, send, start, wait } from '../escalation/team.ts';
 
@@ -103,4 +106,62 @@ test("a chain's webhook is answered from the record, and not called again", asyn
   ]);
   expect([report.same, peer.requests.length]).toEqual([true, 2]);
   expect((await t.call('groups.why', { number: 1 })).answer).toBe('It paged webhook bridge.');
+});
+
+const prometheus = { name: 'am', type: 'alertmanager', key: 'am', chain: 'main' };
+
+test('names each alert that is lost: one routed away from its group, and one that would join an answered group', async () => {
+  const t = await start([notify('ada')], { integrations: [prometheus] });
+  const fire = (groupKey, instance) =>
+    t.post('/integrations/v1/alertmanager/am/', {
+      groupKey,
+      alerts: [{ status: 'firing', fingerprint: instance, labels: { alertname: groupKey, instance } }],
+    });
+  for (const instance of ['db-1', 'db-2', 'db-3', 'db-2']) await fire('DiskFull', instance);
+  await t.advance('1m');
+  await t.ack(1);
+  await t.advance('1h');
+  await fire('HighLoad', 'web-1');
+  await t.expectPages('ada sms #1', 'ada sms #2');
+  const tried = async (more) =>
+    (await replay(t.client, parts, { since: '1d', config: { integrations: [{ ...prometheus, ...more }] } })).report;
+
+  const routed = await tried({ routes: [{ match: 'instance=~"db-2|db-3"' }] });
+  expect(routed.lost.map(({ number, labels }) => `#${number} ${labels.instance}`)).toEqual(['#1 db-2', '#1 db-3']);
+  expect(replayText(routed)).toMatch(
+    /2 alerts paged .*\n.*#1 .*\n +· instance=db-2\n +· instance=db-3\n +now: its route/,
+  );
+  expect((await tried({ templates: { grouping_id: 'all' } })).lost).toMatchObject([
+    { number: 2, labels: { instance: 'web-1' }, why: 'it would join #1, which was already acknowledged' },
+  ]);
+});
+
+test('knows who was at a console at a time when nothing paged them', async () => {
+  const users = [people[0], { ...people[1], notify: { default: ['console'] } }];
+  const t = await start([notify('ada')], { users });
+  await t.advance('1m');
+  await t.engine.change('ben', (change) => consoleAttached(change, 'one').then(() => consoleUsed(change)));
+  await t.advance('10s');
+  await t.fire('while ben watched');
+  await t.advance('1m');
+  await t.fire('after ben left');
+  await t.expectPages('ada sms #1', 'ada sms #2');
+  const config = { chains: [{ name: 'main', steps: [notify('ben')] }] };
+  const { report, pages } = await replay(t.client, parts, { since: '1d', config });
+  expect(pages.replayed).toMatchObject([{ group: 1, person: 'ben', channel: 'console', unseen: false }]);
+  expect(report.lost).toMatchObject([{ title: 'after ben left' }]);
+});
+
+test('a message that an acknowledgment caught in the queue is not sent in the replay either', async () => {
+  const t = await start([notify('ada')]);
+  await t.advance('1m');
+  await t.engine.jobs.stop(0);
+  await receive(t.engine, scripts, [{ title: 'disk' }]);
+  t.clock.set(t.clock.now() + 2000);
+  await t.engine.call('groups.acknowledge', { numbers: [1] }, { name: 'ben', role: 'admin' });
+  t.engine.jobs.start();
+  await t.advance('1m');
+  const { report } = await replay(t.client, parts, { since: '1d' });
+  expect(report).toMatchObject({ same: true, replayed: { groups: 1, pages: 0 } });
+  expect(report.missing).toEqual(['The log goes back only 2m 2s, so this starts there.']);
 });

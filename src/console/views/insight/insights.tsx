@@ -1,25 +1,29 @@
-import { type ReactNode, useState } from 'react';
-import { formatDuration, MINUTE } from '../../../contract/duration.ts';
+import { type ReactNode, useEffect, useState } from 'react';
+import { fetchInsights } from '../../../client/insights.ts';
+import { formatDuration } from '../../../contract/duration.ts';
+import { messageOf } from '../../../contract/errors.ts';
 import { bar, type Insights, RANKINGS, spreadText } from '../../../contract/insight-reports.ts';
 import { counted } from '../../../contract/text.ts';
-import { useKeys } from '../../shell/hooks.ts';
+import { useKeys, useShell } from '../../shell/hooks.ts';
 import { defineKeys } from '../../shell/keys.ts';
-import { useLive } from '../../shell/live.ts';
 import type { View } from '../../shell/view.ts';
 import { bold, fit, type Line, muted, toned, wrap } from '../../text/line.ts';
 import { sparkline } from '../../text/sparkline.ts';
-import { facts, Waiting } from '../../widgets/panes.tsx';
+import { Empty, facts, Waiting } from '../../widgets/panes.tsx';
 import { TextScreen } from '../../widgets/scroller.tsx';
 
 const keys = defineKeys('insights', 'Insights', {
   window: { keys: ['w'], label: 'window', help: 'The last 30 days, 90 days, day or week', footer: 1 },
+  again: { keys: ['r'], label: 'read again', help: 'Bring the figures up to now', footer: 2 },
+  cancel: { keys: ['c'], label: 'cancel', help: 'Stop reading the history', footer: 3 },
 });
 
 const WINDOWS = ['30d', '90d', '1d', '7d'];
 
 function chart(title: Line, rows: { name: string; value: number; aside: string }[], width: number): Line[] {
   if (rows.length === 0) return [];
-  const [names, bars] = [Math.min(32, Math.floor(width * 0.35)), Math.min(20, Math.floor(width / 6))];
+  const longest = Math.max(...rows.map(({ name }) => name.length));
+  const [names, bars] = [Math.min(longest + 1, 48, Math.floor(width * 0.35)), Math.min(20, Math.floor(width / 6))];
   const most = Math.max(...rows.map(({ value }) => value));
   const line = ({ name, value, aside }: (typeof rows)[number]): Line => [
     fit(name, names),
@@ -39,7 +43,7 @@ function linesOf(insights: Insights, width: number): Line[] {
     aside: `${night_pages} at night, ${on_call_hours}h on call${median === null ? '' : `, acks in ${formatDuration(median)}`}`,
   }));
   return [
-    ...insights.missing.flatMap((line) => wrap(toned('warning', line), width)),
+    ...insights.missing.flatMap((line) => wrap(muted(line), width)),
     ...facts(
       [
         [
@@ -64,10 +68,36 @@ function linesOf(insights: Insights, width: number): Line[] {
 function InsightsPage(): ReactNode {
   const [turn, setTurn] = useState(0);
   const since = WINDOWS[turn % WINDOWS.length];
-  const live = useLive('insights.show', { since }, { every: 10 * MINUTE });
-  useKeys(keys, { window: () => setTurn(turn + 1) });
-  const { data } = live;
-  if (!data) return <Waiting on={live} />;
+  const { client } = useShell();
+  const [state, setState] = useState<{ data?: Insights; done?: number; error?: string }>({});
+  const [reading, setReading] = useState(() => new AbortController());
+  useEffect(() => {
+    const { signal } = reading;
+    const update = (next: typeof state): void => void (signal.aborted || setState(next));
+    update({});
+    fetchInsights(client, since, { signal, progress: (done) => update({ done }) }).then(
+      (data) => update({ data }),
+      (error) => update({ error: messageOf(error) }),
+    );
+    return () => reading.abort();
+  }, [client, since, reading]);
+  const { data, done, error } = state;
+  const again = (): void => setReading(new AbortController());
+  useKeys(keys, {
+    window() {
+      setTurn(turn + 1);
+      again();
+    },
+    again,
+    cancel:
+      done !== undefined &&
+      (() => {
+        reading.abort();
+        setState({ error: 'Cancelled.' });
+      }),
+  });
+  if (done !== undefined) return <Empty lines={[`Reading the last ${since}… ${Math.floor(100 * done)}%`]} />;
+  if (!data) return <Waiting on={{ error }} />;
   const aside = muted(`${counted(data.groups, 'group')}, ${counted(data.pages, 'page')}`);
   return <TextScreen title={bold(`The last ${since}`)} aside={aside} lines={(width) => linesOf(data, width)} />;
 }

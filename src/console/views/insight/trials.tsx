@@ -1,4 +1,6 @@
 // Replay and paging tests need an engine of their own, so each runs as its command and is only shown here.
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { messageOf } from '../../../contract/errors.ts';
 import type { ReplayReport } from '../../../contract/insight-replay.ts';
@@ -35,10 +37,17 @@ function linesOf(text: string, width: number): Line[] {
   });
 }
 
+/** A file with the usual name, here or in the tocsin home. */
+function fileAtHand({ fields }: Trial, home: string): string | undefined {
+  const name = fields.file?.placeholder ?? '';
+  return [name, join(home, name)].find((path) => existsSync(path));
+}
+
 function TrialScreen({ trial }: { trial: Trial }): ReactNode {
   const shell = useShell();
   const [args, setArgs] = useState<string[]>();
   const [state, setState] = useState<{ percent?: number; text?: string }>({});
+  const chosen = useRef<Record<string, string | undefined>>(undefined);
   const running = useRef<AbortController>(undefined);
   useEffect(() => () => running.current?.abort(), []);
   async function run(given: string[]): Promise<void> {
@@ -60,8 +69,15 @@ function TrialScreen({ trial }: { trial: Trial }): ReactNode {
   }
   useKeys(keys, {
     async choose() {
-      const values = await form(shell, { title: trial.title, fields: trial.fields });
-      if (values) void run(trial.args(values));
+      const known = chosen.current ?? { file: fileAtHand(trial, shell.surroundings.preferences.folder) };
+      const fields = Object.entries(trial.fields).map(([name, field]) => [
+        name,
+        { ...field, initial: known[name] ?? field.initial },
+      ]);
+      const values = await form<string>(shell, { title: trial.title, fields: Object.fromEntries(fields) });
+      if (!values) return;
+      chosen.current = values;
+      void run(trial.args(values));
     },
     again: args && (() => void run(args)),
     cancel: state.percent !== undefined && (() => running.current?.abort()),

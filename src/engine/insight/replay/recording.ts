@@ -56,6 +56,8 @@ export class Recording implements Outside {
   readonly pages: Paged[] = [];
   /** The groups that opened in the range. */
   readonly groups = new Map<number, { title: string; at: string; chain: string | null }>();
+  /** Groups that paged in the range, and opened before it. */
+  readonly pagedFromBefore = new Set<number>();
   /** The first turn that each round robin gave. */
   readonly firstTurns = new Map<string, Turn>();
   /** For each group of the replay, the real one that its first alert went to. */
@@ -80,7 +82,10 @@ export class Recording implements Outside {
     const { type, data } = event;
     const last = this.inputs.at(-1);
     if (last && !this.nextIds.has(last)) this.nextIds.set(last, event.id);
-    if (this.groups.has(group)) this.pages.push(...pageIn(event, at));
+    for (const page of pageIn(event, at)) {
+      if (this.groups.has(group)) this.pages.push(page);
+      else this.pagedFromBefore.add(group);
+    }
     const any: { type: string } = event;
     if (isA(any, groupEvents.opened)) {
       this.groups.set(group, { title: String(data.title ?? ''), at: event.at, chain: any.data.chain });
@@ -140,7 +145,7 @@ export class Recording implements Outside {
     if (message.news !== 'firing' || message.bundled) return undefined;
     const [origin, place] = [this.origins.get(message.group.number), placeOf(destination, message)];
     const unsent = this.overtaken.messages.get(`${origin} ${place}`);
-    const waited = unsent?.find(({ from, to }) => from - CLOSE_CALL <= now && now < to);
+    const waited = unsent?.find(({ from, to }) => from - CLOSE_CALL <= now && now < Math.max(to, from + 1));
     // The attempts that it did make come first.
     const next = this.attempts.get(`${origin} firing ${place}`)?.[0];
     return waited && !(next && next.at <= waited.to) ? waited.to + 1 : undefined;

@@ -59,7 +59,8 @@ function missingFrom(
   surroundings: Surroundings,
   config: Config,
 ): string[] {
-  const { earlier, wiped } = player.leftOut;
+  const { wiped } = player.leftOut;
+  const earlier = new Set([...player.leftOut.earlier, ...recording.pagedFromBefore]);
   const outages = ofType(recording.inputs, daemonResumed);
   const away = outages.reduce((sum, { data }) => sum + data.to - data.from, 0);
   const unread = config.list('schedules').filter(({ name, calendar }) => {
@@ -67,8 +68,7 @@ function missingFrom(
     return calendar && !surroundings.copies.some(({ schedule_id, slot }) => schedule_id === id && slot === 'calendar');
   });
   return [
-    beginning.trimmed_before &&
-      `History before ${beginning.trimmed_before} is past settings.retention, so the replay starts there.`,
+    ...beginning.missing,
     earlier.size > 0 && `Left out of both sides: ${counted(earlier.size, 'group')} that opened before the start.`,
     wiped.size > 0 && `Left out of both sides: ${counted(wiped.size, 'group')} whose payloads were wiped.`,
     away > 0 && `No daemon ran for ${formatDuration(away)} of the range; whatever was sent then is not on record.`,

@@ -11,7 +11,7 @@ import { type Notify, notifyIn } from '../../escalation/steps/notify.ts';
 import { type OnCall, onCall } from '../../schedules/on-call.ts';
 import { isA, ofType, type Typed } from '../log.ts';
 import { conditionOf } from './routes.ts';
-import { configNumbered, type Story, say, told, whyUnpaged } from './story.ts';
+import { configNumbered, isChainWork, type Story, say, told, whyUnpaged } from './story.ts';
 
 const names = ({ people, skipped }: Selection, user: string): boolean =>
   people.some((each) => each.user === user) || skipped.some(({ name }) => name === user);
@@ -109,7 +109,7 @@ export async function whyNot(story: Story, user: string): Promise<{ reason: stri
   }
 
   const own = eventsOf(story, user).filter(({ type }) => !type.startsWith('group.'));
-  const began = events.some(({ type }) => type.startsWith('escalation.') && type !== escalationEvents.noChain.type);
+  const began = events.some((event) => isChainWork(event) && event.type !== escalationEvents.noChain.type);
   const outside = chain ? `no step of chain ${chain} came to them` : 'it was aimed at others';
   const reason = own.at(-1)?.text ?? (began ? (close[0]?.text ?? outside) : whyUnpaged(story));
   const sentences = [...close, ...far].map((each) => ({

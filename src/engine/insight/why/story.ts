@@ -99,9 +99,13 @@ const HOLD_CHANGES = [...HOLDS, released.type, unsilenced.type, detached.type, '
 
 export const isHold = ({ type }: Event): boolean => HOLD_CHANGES.includes(type);
 
+/** A `send` step says nothing of itself, so its messages stand for it. */
+export const isChainWork = ({ type, data }: Event): boolean =>
+  type.startsWith('escalation.') || type === webhookEvents.asked.type || data.news === 'firing';
+
 /** Why the chain has paged nobody, as a clause. */
 export function whyUnpaged({ events }: Story): string {
-  const began = events.some(({ type }) => type.startsWith('escalation.'));
+  const began = events.some(isChainWork);
   const last = (...types: string[]): Event | undefined => events.findLast(({ type }) => types.includes(type));
   if (!began) {
     const hold = last(...HOLDS);
