@@ -33,6 +33,7 @@ test("doctor reads its own pane's tmux options, TERM and locale, and the fixes t
   for (const [, fix] of faulty.matchAll(/Add `(set [^`]+)`/g)) screen.tmux(...fix.split(' '));
   expect(findings(await doctor())).toEqual([]);
 
+  screen.tmux('set', '-g', 'set-clipboard', 'external');
   screen.tmux('set', '-w', 'monitor-bell', 'off', ';', 'new-window', '-d');
   expect(findings(await doctor())).toEqual(['tmux has monitor-bell off']);
 }, 120_000);

@@ -4,7 +4,8 @@ const TMUX: { option: string; bad: string[]; want: string; loss: string }[] = [
   { option: 'monitor-bell', bad: ['off'], want: 'on', loss: 'a page does not mark its window' },
   { option: 'bell-action', bad: ['none', 'current', 'other'], want: 'any', loss: 'a page may not ring' },
   { option: 'visual-bell', bad: ['on'], want: 'both', loss: 'a page makes no sound' },
-  { option: 'allow-passthrough', bad: ['off'], want: 'all', loss: 'desktop notifications do not get out' },
+  // `all` is better, but tmux 3.3 refuses it.
+  { option: 'allow-passthrough', bad: ['off'], want: 'on', loss: 'desktop notifications do not get out' },
   { option: 'set-clipboard', bad: ['off', 'external'], want: 'on', loss: 'copying from the console does nothing' },
 ];
 
@@ -31,6 +32,8 @@ export const terminal: Check = {
     }
     for (const { option, bad, want, loss } of TMUX) {
       const value = facts.tmux?.[option] ?? '';
+      // A copy is also sent by passthrough, so either option will do.
+      if (option === 'set-clipboard' && facts.tmux?.['allow-passthrough'] !== 'off') continue;
       if (bad.includes(value))
         warn('tmux', `tmux has ${option} ${value}, so ${loss}.`, `Add \`set -g ${option} ${want}\` to ~/.tmux.conf.`);
     }

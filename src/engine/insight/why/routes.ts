@@ -115,7 +115,7 @@ export function groupingSentences(
     return [say('Its payload had no grouping id, so it got a group of its own.')];
   }
   const labels = Object.entries(group.labels).map(([name, value]) => ({ name, operator: '=' as const, value }));
-  let source = 'the sender gave';
+  let source = prepared?.arrival.format === findingFormat.type ? 'tocsin gave it' : 'the sender gave';
   if (template && prepared?.regrouped !== false) source = `the template ${brief(template)} printed`;
   else if (settings.group_by) source = `follows from group_by: ${settings.group_by.join(', ')}`;
   const several = group.alerts_count > 1;
