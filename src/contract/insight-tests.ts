@@ -29,9 +29,15 @@ const expected = z
   .refine(({ user, destination }) => Boolean(user) !== Boolean(destination), 'name either a user or a destination');
 export type ExpectedPage = z.infer<typeof expected>;
 
+/** YAML's own timestamps may have a space for the T. */
+const timestamp = z
+  .string()
+  .overwrite((text) => text.replace(/^([\d-]{10}) /, '$1T'))
+  .pipe(instant);
+
 const pagingTest = z.strictObject({
   name,
-  at: instant,
+  at: timestamp,
   integration: name,
   payload: z.unknown().refine((given) => given !== undefined && given !== null, 'give a body as its sender posts it'),
   transposer: name.optional(),

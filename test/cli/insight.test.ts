@@ -69,7 +69,7 @@ test('test runs with no daemon, sends nothing, and shows a failure as a diff of 
     ],
     integrations: [{ ...scripts, chain: 'main' }],
   });
-  const given = { at: '2026-01-05T03:00:00Z', integration: 'scripts', payload: { title: 'Disk full' } };
+  const given = { at: '2026-01-05 03:00:00Z', integration: 'scripts', payload: { title: 'Disk full' } };
   const ada = { user: 'ada', channel: 'sms' };
   const tests = [
     {
