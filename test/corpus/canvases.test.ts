@@ -1,7 +1,12 @@
+import { createHmac } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { join } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
 import { YamlFile } from '../../src/cli/yaml-file.ts';
+import { nodeKinds } from '../../src/engine/workflows/nodes/index.ts';
 import { canvas } from '../support/canvas.ts';
+import { spawnDaemon, tocsin } from '../support/executable.ts';
+import { scratchFolder } from '../support/scratch.ts';
 import { shared } from '../support/shared.ts';
 import { standIn } from '../support/tocsin.ts';
 import { startWorkflows } from '../support/workflows.ts';
@@ -9,25 +14,40 @@ import { startWorkflows } from '../support/workflows.ts';
 const folder = shared('data/superplane-canvases');
 const read = (name) => new YamlFile(name, readFileSync(`${folder}/${name}`, 'utf8'));
 
-/** Each is a slip in the file itself. */
+const nodeNamed = ({ spec }, name) => spec.nodes.find((node) => node.name === name);
+
+/** Each is a slip in the file itself: what tocsin says of it, and the one edit after which the file loads. */
 const FAULTY = {
-  'blue-green.yaml': 'it has no `component`',
-  'incident-router.yaml': 'channel: node "Send Slack Notification": is missing',
-  'staged-release.yaml': 'did you mean "Check if there are open issues  50%"',
+  'blue-green.yaml': [
+    'it has no `component`',
+    (document) => Object.assign(nodeNamed(document, 'Push to Main'), { component: 'github.onPush' }),
+  ],
+  'incident-router.yaml': [
+    'node "Send Slack Notification": `channel` is missing',
+    (document) => Object.assign(nodeNamed(document, 'Send Slack Notification').configuration, { channel: 'C1' }),
+  ],
+  'staged-release.yaml': [
+    '"Check if there are open issues  50%" differs from it only in its spaces',
+    (document) =>
+      Object.assign(nodeNamed(document, 'Check if there are open issues  50%'), {
+        name: 'Check if there are open issues 50%',
+      }),
+  ],
 };
 
 // As drafts, which never run: the files name outside hosts.
 test.each(readdirSync(folder).filter((name) => name.endsWith('.yaml')))(
-  '%s loads or is refused for cause',
+  '%s loads, or is refused for one cause and loads once that is mended',
   async (name) => {
     const t = await startWorkflows();
     const file = read(name);
-    const saving = file.locating(() => t.call('canvases.save', { document: file.fields(), draft: true }));
-    if (FAULTY[name])
-      return expect(saving).rejects.toThrow(new RegExp(`^${name}:\\d+: [^\\n]*${FAULTY[name]}[^\\n]*$`));
-    const saved = await saving;
+    const [document, [cause, mend] = []] = [file.fields(), FAULTY[name]];
+    const save = () => file.locating(() => t.call('canvases.save', { document, draft: true }));
+    if (cause) await expect(save()).rejects.toThrow(new RegExp(`^${name}:\\d+: [^\\n]*${cause}[^\\n]*$`));
+    mend?.(document);
+    const saved = await save();
     for (const { message } of saved.warnings)
-      expect(message).toMatch(/tocsin has no (trigger|action)|there is no \w+ connection/);
+      expect(message).toMatch(/tocsin has no (trigger|action)|there is no \w+ connection|its secret is not set/);
     const { nodes } = await t.call('canvases.get', { name: saved.name });
     for (const { error, component } of nodes) if (error) expect(error).toContain(`"${component}"`);
   },
@@ -51,6 +71,63 @@ test.each([
   expect(marks[1].settings[field]).toMatch(
     new RegExp(`500.*before this failure: ${Number.parseInt(period, 10)} minutes`, 's'),
   );
+});
+
+test('multi-repo-ci-and-release.yaml builds, rolls out and tells Slack; a failed rollout opens an incident', async () => {
+  const runs = [];
+  let rollout = 'success';
+  const server = await standIn(({ path, method }) => {
+    if (path.endsWith('/dispatches')) {
+      const conclusion = path.includes('deploy.yml') ? rollout : 'success';
+      runs.unshift({ id: runs.length + 1, status: 'completed', conclusion, html_url: 'run' });
+      return { status: 204 };
+    }
+    if (path.endsWith('/runs')) return { json: { workflow_runs: runs } };
+    if (path.includes('/actions/runs/')) return { json: runs.find(({ id }) => path.endsWith(`/${id}`)) };
+    return {
+      json: path === '/incidents' ? (method === 'GET' ? { incidents: [] } : { incident: { id: 'P1' } }) : { ok: true },
+    };
+  });
+  const t = await startWorkflows();
+  await t.call('secrets.set', { name: 's', values: { k: 'token-and-secret' } });
+  const key = { secret: 's', key: 'k' };
+  const connection = (type, more) => ({ name: type, type, url: server.url, token: key, webhook_secret: key, ...more });
+  await t.apply({
+    connections: [
+      connection('github', { owner: 'acme' }),
+      connection('slack'),
+      connection('pagerduty', { from: 'a@example.com' }),
+    ],
+  });
+  expect(
+    (await t.call('canvases.save', { document: read('multi-repo-ci-and-release.yaml').fields() })).warnings,
+  ).toEqual([]);
+  const { webhook_url } = (await t.call('connections.list')).find(({ type }) => type === 'github');
+  async function release(name) {
+    const repository = { name, full_name: `acme/${name}` };
+    const body = JSON.stringify({ action: 'published', repository, release: { name: 'Spring', tag_name: 'v2' } });
+    const signature = createHmac('sha256', 'token-and-secret').update(body).digest('hex');
+    const headers = {
+      'x-github-event': 'release',
+      'x-github-delivery': name,
+      'x-hub-signature-256': `sha256=${signature}`,
+    };
+    await t.post(new URL(webhook_url).pathname, body, headers);
+    await t.advance('2m');
+    return server.requests.splice(0).flatMap(({ method, body }) => (method === 'POST' ? JSON.parse(body) : []));
+  }
+  const dispatch = (name) => ({ inputs: { service: `acme/${name}`, Release: 'Spring', Tag: 'v2' } });
+  expect(await release('front')).toMatchObject([
+    dispatch('front'),
+    dispatch('front'),
+    { text: expect.stringContaining('acme/front - Spring') },
+  ]);
+  rollout = 'failure';
+  expect(await release('billing')).toMatchObject([
+    dispatch('billing'),
+    dispatch('billing'),
+    { incident: { urgency: 'high' } },
+  ]);
 });
 
 const source = (name) => readFileSync(shared(`sources/superplane-${name}.txt`), 'utf8');
@@ -109,5 +186,65 @@ test("each pattern in SuperPlane's guide runs to its end", async () => {
     const number = await t.start();
     if ((await t.run(number)).asking) await t.call('runs.approve', { number });
     expect((await t.path(number)).at(-1)).toBe(`${edges.at(-1).targetId} default`);
+  }
+});
+
+test("each way of reading the message chain in SuperPlane's guides gives the value, and each channel in its table exists", async () => {
+  const [flow, guide] = [source('data-flow'), source('canvas-builder')];
+  const reads = [
+    ...found(flow, /(\$\['[^']+'\]\.\w+) \/\//g),
+    ...found(guide, /\{\{ (\$.*?) \}\}/g),
+    ...found(guide, /^(.+?\.data\.field) Access/gm),
+    ...found(guide, /— (root\(\)\.data\.data\.issue\.title) —/g),
+  ];
+  expect(reads).toHaveLength(7);
+  const t = await startWorkflows();
+  const shown = ['display', { message: reads.map((each) => `{{ ${each} }}`).join(' ') }];
+  await t.publish(
+    { 'GitHub onPush': ['start'], 'Node Name': ['noop'], Filter: ['filter', { expression: 'true' }], shown },
+    ['GitHub onPush > Node Name > Filter > shown'],
+  );
+  await t.start({ ref: 'main', field: 'f', data: { issue: { title: 'bug' } } });
+  expect((await t.item(1, 'shown')).note).toBe('main true main f f f bug');
+
+  const rows = [...flow.matchAll(/^\| (\w+)(?: (\w+))? \| ([a-z, ]+) \|/gm)];
+  expect(rows).toHaveLength(5);
+  for (const [, service, verb, channels] of rows) {
+    const kind = nodeKinds.find(({ name }) => name === [service.toLowerCase(), verb].filter(Boolean).join('.'));
+    expect([...kind.channels, ...Object.keys(kind.oldChannels ?? {})]).toEqual(
+      expect.arrayContaining(channels.split(', ')),
+    );
+  }
+});
+
+test("each `canvases` and `index` command in SuperPlane's guide runs as tocsin's", async () => {
+  const home = scratchFolder();
+  const daemon = await spawnDaemon(home);
+  onTestFinished(() => daemon.kill());
+  const lines = new Set(
+    found(source('canvas-builder'), /(?:^| )superplane ((?:canvases|index) [\w<>. -]*?[\w>])(?: {2}.*)?$/gm),
+  );
+  const file = join(home, 'canvas.yaml');
+  const given = {
+    '<integration>': 'github',
+    '<provider>': 'github',
+    '<name-or-id>': 'My workflow',
+    'canvas.yaml': file,
+  };
+  await tocsin(home, ['canvases', 'init', '--output-file', file]);
+  expect(lines.size).toBeGreaterThan(12);
+  for (const line of lines) {
+    const named = line.startsWith('index') ? 'http' : 'My workflow';
+    const args = line
+      .replace('semaphore.', 'github.')
+      .split(' ')
+      .map((word) => given[word] ?? word.replace('<name>', named));
+    // Only the starter is ever published, since the other template would call its address.
+    if (line.includes('--output-file')) args.splice(-1, 1, join(scratchFolder(), 'canvas.yaml'));
+    const { exitCode, stderr } = await tocsin(home, args);
+    expect({ exitCode, stderr }, line).toEqual({
+      exitCode: 0,
+      stderr: expect.not.stringContaining('tocsin: '),
+    });
   }
 });

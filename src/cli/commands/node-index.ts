@@ -64,14 +64,17 @@ function describe({ name, aliases, about, connection, channels, fields, example 
 }
 
 function index(noun: string, kinds: readonly (NodeKind | TriggerKind)[]): Command {
-  return defineCommand<{ name?: string; from?: string }>({
+  return defineCommand<{ name?: string; from?: string; output?: 'json' }>({
     usage: `index ${noun}s [name]`,
     summary: `List the ${noun}s that a canvas can use, or show one's fields, channels and payload; needs no daemon`,
     flags: [
       { flags: '--name <name>', help: `describe this ${noun}` },
       { flags: '--from <service>', help: 'only those of tocsin, github, slack and so on' },
+      { flags: '-o, --output <format>', help: 'json is the same as --json', choices: ['json'] },
     ],
-    async run({ args, flags: { name = args[0], from }, show }) {
+    async run({ args, flags: { name = args[0], from, output }, show: shown }) {
+      const show = (value: object, text: () => string): void =>
+        shown(value, output ? () => JSON.stringify(value, null, 2) : text);
       const entries = kinds.filter((kind) => !from || kind.name.startsWith(`${from}.`)).map(entryOf);
       if (name === undefined) {
         const columns = {
