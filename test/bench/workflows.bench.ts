@@ -49,6 +49,8 @@ async function started() {
       for (let run = await newest('running'); run && run.at.state !== 'waiting'; run = await newest('running'))
         await sleep(10);
       if (await newest('failed')) throw new Error(`a run of ${name} failed`);
+      if (document === waiting && ((await newest('running')).number !== count || (await newest('passed'))))
+        throw new Error(`fewer than ${count} runs are waiting`);
       return count / ((performance.now() - start) / 1000);
     },
   };

@@ -222,7 +222,10 @@ test("each `canvases` and `index` command in SuperPlane's guide runs as tocsin's
   const daemon = await spawnDaemon(home);
   onTestFinished(() => daemon.kill());
   const lines = new Set(
-    found(source('canvas-builder'), /(?:^| )superplane ((?:canvases|index) [\w<>. -]*?[\w>])(?: {2}.*)?$/gm),
+    found(
+      source('canvas-builder'),
+      /(?:^| )superplane ((?:canvases|index) [\w<>. -]*?[\w>])(?:(?: {2}| shows ).*)?$/gm,
+    ),
   );
   const file = join(home, 'canvas.yaml');
   const given = {

@@ -1,7 +1,7 @@
 // Nodes that only decide where a run goes next.
 import { z } from 'zod';
 import { expression, text } from '../fields.ts';
-import { defineNode, emit, type Fields } from '../kinds.ts';
+import { defineNode, emit, type Fields, isFields } from '../kinds.ts';
 
 const MOST_ITEMS = 100;
 const condition = z.object({ expression: expression.describe('A condition, with no braces') });
@@ -26,7 +26,11 @@ export const filter = defineNode({
   filling: { expression: 'expression' },
   channels: ['default'],
   example: { type: 'filter.executed', data: {} },
-  alsoReads,
+  // SuperPlane's manual also reads `passed`, unless the input has a field of that name.
+  alsoReads: (_, input) =>
+    isFields(input)
+      ? Object.defineProperties({ passed: true }, Object.getOwnPropertyDescriptors(input))
+      : { passed: true },
   start: (step) =>
     step.holds(step.settings.expression)
       ? emit('default', 'filter.executed', {})
