@@ -71,7 +71,7 @@ export const runOperations = {
     reads: true,
     input: z.strictObject({
       canvas: name.optional(),
-      state: z.enum([...runState.options, 'asking']).optional(),
+      state: z.enum([...runState.options, 'asking', 'stopped']).optional(),
       limit: z.int().min(1).max(1000).default(100),
     }),
     output: z.array(run),

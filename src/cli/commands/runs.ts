@@ -41,8 +41,8 @@ const list = defineCommand<Pick<Input<'runs.list'>, 'canvas' | 'state'> & { limi
     { flags: '--canvas <name>', help: 'of this workflow' },
     {
       flags: '--state <state>',
-      help: 'asking is waiting for an approval',
-      choices: ['asking', 'running', 'passed', 'failed', 'cancelled'],
+      help: 'asking waits for an approval; stopped passed, by a failure that leads nowhere',
+      choices: ['asking', 'running', 'passed', 'stopped', 'failed', 'cancelled'],
     },
     { flags: '--limit <count>', help: '50 unless given; at most 1000' },
   ],

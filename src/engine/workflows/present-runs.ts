@@ -75,7 +75,9 @@ async function presentRuns(view: View, rows: RunRow[]): Promise<Run[]> {
 export async function listRuns(view: View, { canvas, state, limit }: Parsed<'runs.list'>): Promise<Run[]> {
   let query = view.db.selectFrom('runs').selectAll().orderBy('asking', 'desc').orderBy('number', 'desc').limit(limit);
   if (canvas) query = query.where('canvas', '=', (await canvasNamed(view, canvas)).id);
-  if (state) query = state === 'asking' ? query.where('asking', '=', 1) : query.where('state', '=', state);
+  if (state === 'asking') query = query.where('asking', '=', 1);
+  else if (state === 'stopped') query = query.where('dead_end', 'is not', null);
+  else if (state) query = query.where('state', '=', state);
   return presentRuns(view, await query.execute());
 }
 

@@ -125,6 +125,7 @@ test("a failure that leads nowhere is on the group's timeline and in the list, a
     await t.fire(`alert ${index}`);
   }
   expect(await t.runs()).toMatchObject([{ state: 'passed', at: { name: 'fix', note: 'failure (404)' } }, { at: null }]);
+  expect(await t.call('runs.list', { state: 'stopped' })).toMatchObject([{ number: 1 }]);
   expect(await t.timeline(1)).toContain('run 1 of flow stopped at fix: failure (404)');
   expect(await t.timeline(2)).toContain('run 2 of flow passed');
 });

@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import type { RunItem } from '../../../contract/workflows-runs.ts';
+import { isSetback } from '../../../contract/workflows-words.ts';
 import { useKeys, useNow, useSession, useShell } from '../../shell/hooks.ts';
 import { defineKeys } from '../../shell/keys.ts';
 import { useLive } from '../../shell/live.ts';
@@ -13,7 +14,7 @@ import { Tree } from '../../widgets/tree.tsx';
 import { SplitPane } from '../split-pane.tsx';
 import { afterApproval, type GraphRow, graphRows, rowDrawer } from './graph.ts';
 import { useRunKeys } from './run-keys.ts';
-import { LIVENESS, runStanding, standingWord, stepNote, stepStanding, took } from './wording.ts';
+import { LIVENESS, LOOKS, runStanding, standingWord, stepNote, stepStanding, took } from './wording.ts';
 
 export const nodeKeys = defineKeys('node', "A run's graph", {
   payload: { keys: ['enter'], label: 'payload', help: "Browse the node's payload, settings and error", footer: 1 },
@@ -39,15 +40,17 @@ function preview(item: RunItem | undefined, width: number): Line[] {
   });
 }
 
+function outcomeOf(item: RunItem): Line {
+  const channel = item.payloads[0]?.channel ?? '';
+  const { glyph, tone } = LOOKS.stopped;
+  return isSetback(channel) ? toned(tone, `${glyph} ${channel}`) : standingWord(stepStanding(item));
+}
+
 function NodePane({ row: { node, item }, now }: { row: GraphRow; now: number }): ReactNode {
   const [payload] = item?.payloads ?? [];
   return (
     <SplitPane
-      title={joined([
-        bold(node.name),
-        muted(node.component),
-        item ? standingWord(stepStanding(item)) : muted('not reached'),
-      ])}
+      title={joined([bold(node.name), muted(node.component), item ? outcomeOf(item) : muted('not reached')])}
       aside={payload ? muted(payload.type) : item?.settings != null && muted('settings')}
       left={(width) =>
         facts(
