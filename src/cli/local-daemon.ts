@@ -1,5 +1,5 @@
 import { spawn } from 'node:child_process';
-import { closeSync, mkdirSync, openSync, renameSync, statSync } from 'node:fs';
+import { closeSync, mkdirSync, openSync, readFileSync, renameSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Client } from '../client/client.ts';
@@ -83,7 +83,20 @@ function isAlive(pid: number): boolean {
   }
 }
 
-export async function stopLocalDaemon(home: string, { pid }: DaemonFacts): Promise<void> {
+/** A daemon whose store is broken answers with an error, and must still be stoppable. */
+async function runningPid(home: string): Promise<number | undefined> {
+  try {
+    return (await localDaemon(home))?.pid;
+  } catch (error) {
+    if (!(error instanceof Refusal) || !['failed', 'unavailable'].includes(error.code)) throw error;
+    return Number(readFileSync(join(home, homeFiles.pid), 'utf8'));
+  }
+}
+
+/** False when none was running. */
+export async function stopLocalDaemon(home: string): Promise<boolean> {
+  const pid = await runningPid(home);
+  if (!pid) return false;
   process.kill(pid, 'SIGTERM');
   // It removes this file as its last act; the process itself may linger until its parent reaps it.
   const holding = (): boolean =>
@@ -92,4 +105,5 @@ export async function stopLocalDaemon(home: string, { pid }: DaemonFacts): Promi
     if (Date.now() > deadline)
       throw new Refusal('failed', `The daemon (process ${pid}) has not stopped; end it with kill -9.`);
   }
+  return true;
 }

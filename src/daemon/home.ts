@@ -1,8 +1,8 @@
 import { chmodSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import Sqlite from 'better-sqlite3';
 import { messageOf, Refusal } from '../contract/errors.ts';
 import { homeFiles } from '../contract/paths.ts';
+import { connect } from '../store/sqlite.ts';
 
 export class HomeTaken extends Refusal {
   constructor(home: string) {
@@ -26,7 +26,7 @@ function makeHome(home: string): void {
 export function claimHome(home: string): () => void {
   makeHome(home);
   // Two that start together can each block the other for a moment, so wait briefly before giving up.
-  const lock = new Sqlite(join(home, homeFiles.lock), { timeout: 200 });
+  const lock = connect(join(home, homeFiles.lock), { timeout: 200 });
   try {
     lock.pragma('journal_mode = MEMORY');
     lock.exec('begin exclusive');

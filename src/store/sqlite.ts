@@ -1,3 +1,4 @@
+import { dirname } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import {
   type BinaryOperationNode,
@@ -10,6 +11,7 @@ import {
   SqliteIntrospector,
   SqliteQueryCompiler,
 } from 'kysely';
+import { Refusal } from '../contract/errors.ts';
 import { type Database, SCAN_ROWS } from './database.ts';
 import type { Db, Tables } from './tables.ts';
 import { boundList } from './values.ts';
@@ -90,9 +92,22 @@ function kysely(file: Sqlite.Database): Db {
   });
 }
 
+/** The first connection loads native code, which is missing if npm ran no scripts, and stale once Node is upgraded. */
+export function connect(path: string, options?: Sqlite.Options): Sqlite.Database {
+  try {
+    return new Sqlite(path, options);
+  } catch (error) {
+    const { code, tries } = error as { code?: string; tries?: string[] };
+    if (!tries && code !== 'ERR_DLOPEN_FAILED') throw error;
+    const folder = dirname(import.meta.dirname);
+    const fix = `Run \`npm rebuild better-sqlite3\` in ${folder}; it may need Python and a C++ compiler.`;
+    throw new Refusal('failed', `SQLite is not built for this Node (${process.version}). ${fix}`);
+  }
+}
+
 /** `path` may be `:memory:`. */
 export function openSqlite(path: string): Database {
-  const writing = new Sqlite(path);
+  const writing = connect(path);
   let reading = writing;
   try {
     writing.pragma('journal_mode = WAL');

@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import Sqlite from 'better-sqlite3';
 import { expect, onTestFinished, test } from 'vitest';
 import { allGroups } from '../../src/client/groups.ts';
 import { spawnDaemon, tocsin } from '../support/executable.ts';
@@ -86,3 +87,17 @@ test.each([
     expect(JSON.parse(daemon.log().split('\n')[0])).toMatchObject({ level: 'info', msg: 'listening' });
   },
 );
+
+test('a daemon whose store is broken can still be stopped', async () => {
+  const home = scratchFolder();
+  expect(await tocsin(home, ['daemon', 'start'])).toMatchObject({ exitCode: 0 });
+  onTestFinished(() => tocsin(home, ['daemon', 'stop']));
+  const store = new Sqlite(join(home, 'tocsin.db'));
+  store.pragma('foreign_keys = off');
+  const tables = store.prepare("select name from sqlite_master where type = 'table' and name not like 'sqlite%'");
+  for (const name of tables.pluck().all()) store.exec(`drop table if exists "${name}"`);
+  store.close();
+  expect(await tocsin(home, ['daemon', 'status'])).toMatchObject({ exitCode: 1 });
+  expect((await tocsin(home, ['daemon', 'stop', '--json'])).json).toEqual({ running: false, stopped: true });
+  expect(await tocsin(home, ['daemon', 'status'])).toMatchObject({ exitCode: 3 });
+});

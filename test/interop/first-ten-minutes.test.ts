@@ -45,6 +45,7 @@ async function expectToWork(prefix) {
   expect(JSON.parse(await run('tocsin status --json'))).toMatchObject({ firing: 1 });
   const sdk = `import('tocsin/sdk').then((sdk) => console.log(Object.keys(sdk).length > 0))`;
   expect(await run(`cd ${at(prefix, 'lib')} && node -e "${sdk}"`)).toBe('true');
+  return { run };
 }
 
 let firstStart;
@@ -71,9 +72,20 @@ test("the README's install line puts the clone on the PATH", { timeout: INSTALL_
   await expectToWork('linked');
 });
 
-test('a git URL installs', { timeout: INSTALL_MS }, async () => {
+test('a git URL installs, and says how to mend a SQLite that is not built', { timeout: INSTALL_MS }, async () => {
   await npm(`npm install -g git+file://${at('origin')}`, { cwd: '.', prefix: 'from-git' });
-  await expectToWork('from-git');
+  const { run } = await expectToWork('from-git');
+
+  await run('tocsin daemon stop');
+  const installed = at('from-git/lib/node_modules/tocsin');
+  const binding = join(installed, 'node_modules/better-sqlite3/build/Release/better_sqlite3.node');
+  const advice = `Run \`npm rebuild better-sqlite3\` in ${installed};`;
+  writeFileSync(binding, 'for another Node');
+  await expect(run('tocsin daemon start')).rejects.toThrow(advice);
+  rmSync(binding);
+  await expect(run('tocsin daemon start')).rejects.toThrow(advice);
+  await npm('npm rebuild better-sqlite3', { cwd: 'from-git/lib/node_modules/tocsin' });
+  await run('tocsin daemon start');
 });
 
 test("the README's first ten minutes, on the packed tarball", { timeout: INSTALL_MS }, async () => {

@@ -51,10 +51,9 @@ const stop = defineCommand({
   usage: 'daemon stop',
   summary: 'Stop the daemon, once it has answered the requests it has',
   async run({ home, show }) {
-    const daemon = await localDaemon(home);
-    if (daemon) await stopLocalDaemon(home, daemon);
-    show({ running: false, stopped: Boolean(daemon) }, () =>
-      daemon ? 'Stopped. Nobody is paged until it runs again.' : 'No daemon is running.',
+    const stopped = await stopLocalDaemon(home);
+    show({ running: false, stopped }, () =>
+      stopped ? 'Stopped. Nobody is paged until it runs again.' : 'No daemon is running.',
     );
   },
 });
