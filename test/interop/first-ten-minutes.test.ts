@@ -164,7 +164,7 @@ test("the README's first ten minutes, on the packed tarball", { timeout: INSTALL
 
   await fire('QueueStalled');
   const token = await owner.run(fromReadme('tocsin token create --user ben'));
-  const remote = openTmux([...(await startSshd()).ssh, ...ben.shell.map((word) => `'${word}'`)], { width: 120 });
+  const remote = openTmux((await startSshd()).onTerminal(ben.shell));
   await remote.sees('shell$');
   const login = fromReadme('tocsin login http://127.0.0.1:8627').replace(/http:.*/, new URL(address).origin);
   await remote.press(`${login}\r`);

@@ -6,6 +6,8 @@ import { expect, onTestFinished, vi } from 'vitest';
 import { freePort } from './ports.ts';
 import { scratchFolder } from './scratch.ts';
 
+const quoted = (word) => `'${word.replaceAll("'", `'\\''`)}'`;
+
 /** Debian's sshd on loopback, which lets this user in with a key made for the test. */
 export async function startSshd() {
   const folder = scratchFolder();
@@ -37,6 +39,8 @@ export async function startSshd() {
     'IdentitiesOnly=yes',
     'IdentityAgent=none',
   ];
+  const login = ['-i', file('user'), '-p', String(port), ...options.flatMap((each) => ['-o', each]), '127.0.0.1'];
+  const client = (terminal) => ['ssh', '-F', 'none', terminal, ...login];
   return {
     port,
     username: userInfo().username,
@@ -44,17 +48,14 @@ export async function startSshd() {
     /** `host.pub`, `user`, `known_hosts`, or what a command left in the folder. */
     read,
     /** The words that begin an interactive login with OpenSSH's client. */
-    ssh: [
-      'ssh',
-      '-F',
-      'none',
-      '-t',
-      '-i',
-      file('user'),
-      '-p',
-      String(port),
-      ...options.flatMap((each) => ['-o', each]),
-      '127.0.0.1',
-    ],
+    ssh: client('-t'),
+    /** The words that run a command there, on a terminal of 100x30. */
+    onTerminal(words) {
+      const line = words.map(quoted).join(' ');
+      if (process.getuid() === 0) return [...client('-t'), line];
+      // Without root, sshd cannot give a terminal to the tty group where /dev/pts does not, as in some containers.
+      const there = `script -qec ${quoted(`stty cols 100 rows 30; ${line}`)} /dev/null`;
+      return ['sh', '-c', 'stty raw -echo; exec "$@"', 'sh', ...client('-T'), there];
+    },
   };
 }
