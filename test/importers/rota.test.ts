@@ -153,6 +153,7 @@ test('re-saved copies of a sheet give the same config', async () => {
     ],
     [csv(rows('ccc d LLL')), { year: 2025 }],
     [csv([['Updated', '2025-12-01'], ...rows().map((row, n) => [n || '#', ...row])])],
+    [csv(rows()).replace('Ben', '**Ben**').replace('José', '<b>José</b>')],
     [csv(once), { blank: 'same' }],
     [
       xlsx({
@@ -178,12 +179,14 @@ test('what is ambiguous is refused, with the flag that settles it', async () => 
     ['5 Jan,a', 'has no year; give the first with --year', { year: 2026 }],
     [one('Sam'), /could be .*; add --person "Sam=/, { person: ['sam=Sam Ortiz'] }],
     [one('Marja'), 'may be maria; add --person "Marja=maria", or', { person: ['Marja=Marja'] }],
+    [`${day(0)},Marja\n${day(1)},Sam`, /Line 1: "Marja" .*\nLine 2: "Sam" could be/],
     [iconv.encode(csv(one('Ирина')), 'windows-1251'), 'give --encoding', { encoding: 'windows-1251' }],
     [xlsx({ A: { rows: one('a') }, B: { rows: one('b') } }), 'pick one of "A", "B" with --sheet', { sheet: 'b' }],
     [`${day(0)},a\n${day(1)},b\n2026-02-30,c`, 'Line 3: "2026-02-30" is not a date'],
     [`${day(0)},a\n2062-01-06,b`, 'over ten years apart'],
     [`start,end,person\n${day(3)},${day(1)},a`, 'Line 2 ends at or before its start'],
     [Buffer.concat([Buffer.from(`${day(0)},Zoë\n${day(1)},Zo`), Buffer.of(0xeb)]), /Line 2: .* damaged letter/],
+    ['', 'The sheet is empty'],
     ['who\nada', 'No column holds dates'],
     [xlsx({ A: { rows: one('a') } }).subarray(0, 200), 'no xlsx workbook that can be read'],
   ];

@@ -9,7 +9,12 @@ export interface Known {
   email?: string;
 }
 
+interface Doubt {
+  doubt: string;
+}
+
 const EMAIL = /^[^\s@]+@[^\s@]+$/;
+const MOST_DOUBTS = 50;
 const MOST_PEOPLE = 1000;
 
 /** Alike but for case, accents and punctuation. */
@@ -64,9 +69,15 @@ export class Names {
       }
     }
     const fullness = (text: string): number => wordsOf(text).join(' ').length;
+    const doubts = new Map<string, string>();
     for (const [text, line] of [...lines].sort(([a], [b]) => fullness(b) - fullness(a))) {
-      if (!this.settled.has(keyOf(text))) this.settled.set(keyOf(text), this.find(text, line));
+      if (this.settled.has(keyOf(text)) || doubts.has(keyOf(text))) continue;
+      const found = this.find(text);
+      if (typeof found === 'string') this.settled.set(keyOf(text), found);
+      else doubts.set(keyOf(text), `Line ${line}: ${found.doubt}`);
     }
+    // All at once, so that one more run settles them.
+    if (doubts.size > 0) throw new Refusal('invalid', [...doubts.values()].slice(0, MOST_DOUBTS).join('\n'));
     return cells.map(({ who }) => (split.get(who) ?? []).flatMap((text) => this.settled.get(keyOf(text)) ?? []));
   }
 
@@ -90,11 +101,11 @@ export class Names {
     return tests.map((test) => everyone.filter(test)).find((found) => found.length > 0) ?? [];
   }
 
-  private find(text: string, line: number): string {
+  private find(text: string): string | Doubt {
     const words = wordsOf(text);
-    const unclear = (people: Known[], what: string, or = ''): Refusal => {
+    const unclear = (people: Known[], what: string, or = ''): Doubt => {
       const [names, flag] = [people.map(({ name }) => name), `--person "${text}=${people[0]?.name}"`];
-      return new Refusal('invalid', `Line ${line}: ${quoted(text)} ${what} ${names.join(' or ')}; add ${flag}${or}.`);
+      return { doubt: `${quoted(text)} ${what} ${names.join(' or ')}; add ${flag}${or}.` };
     };
     const exact = this.exactly(text);
     const found =
@@ -103,7 +114,7 @@ export class Names {
         : [...this.known, ...this.added].filter((person) =>
             spellings(person).some((each) => abbreviates(words, wordsOf(each))),
           );
-    if (found.length > 1) throw unclear(found, 'could be');
+    if (found.length > 1) return unclear(found, 'could be');
     if (found[0] && exact.length === 0) this.note(`${quoted(text)} is taken to be ${found[0].name}; see --person`);
     if (found[0]) return found[0].name;
     // A slip of the finger would put someone on call who does not exist.
@@ -112,7 +123,7 @@ export class Names {
       return keyOf(name) === words[0] || (Math.max(mine.length, theirs.length) > 3 && distance(mine, theirs) === 1);
     });
     if (near.length === 0) return this.add(text);
-    throw unclear(near, 'is nobody here, but may be', `, or --person "${text}=${text}" for someone new`);
+    return unclear(near, 'is nobody here, but may be', `, or --person "${text}=${text}" for someone new`);
   }
 
   private add(text: string): string {
