@@ -18,6 +18,12 @@ export const globalFlags: readonly Flag[] = [
   { flags: '--out <file>', help: 'write the result to a file' },
 ];
 
+export interface Catalog {
+  commands: Command[];
+  topics: Record<string, Topic>;
+  helpText(words: string[]): string;
+}
+
 export interface Context<Given> {
   /** The arguments, with a variadic one spread. */
   args: string[];
@@ -31,7 +37,7 @@ export interface Context<Given> {
   /** Prints text that is tocsin's own, or escaped already, just as it is. */
   print(text: string): void;
   /** Loads every command, for help and completion. */
-  catalog(): Promise<{ commands: Command[]; helpText(words: string[]): string }>;
+  catalog(): Promise<Catalog>;
   /** A remark on stderr, left out of `--json`. */
   remark(text: string): void;
 }

@@ -1,6 +1,5 @@
 // Each script is one table and a few lines that walk it, so that pressing Tab never waits for Node to start.
-import type { Command, Flag } from './command.ts';
-import { topics } from './topics.ts';
+import type { Catalog, Command, Flag } from './command.ts';
 
 export const SHELLS = ['bash', 'zsh', 'fish'] as const;
 export type Shell = (typeof SHELLS)[number];
@@ -20,7 +19,7 @@ export function wordsOf({ usage }: Command): string[] {
   return usage.split(' ').filter((word) => /^\w/.test(word));
 }
 
-function tableOf(commands: readonly Command[], everywhere: readonly Flag[]): Table {
+function tableOf({ commands, topics }: Catalog, everywhere: readonly Flag[]): Table {
   const table: Table = new Map();
   const add = (key: string, offers: Offer[]): void => {
     const known = table.get(key) ?? [];
@@ -164,6 +163,6 @@ complete -c tocsin -f -a '(__tocsin_offers)'
 `;
 }
 
-export function completionScript(shell: Shell, commands: readonly Command[], everywhere: readonly Flag[]): string {
-  return { bash, zsh, fish }[shell](tableOf(commands, everywhere));
+export function completionScript(shell: Shell, catalog: Catalog, everywhere: readonly Flag[]): string {
+  return { bash, zsh, fish }[shell](tableOf(catalog, everywhere));
 }

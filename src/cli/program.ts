@@ -29,7 +29,7 @@ function contextFor(parsed: Commander): Context<Flags> {
       const commands = await loadCommands(Object.keys(topics));
       const within = (parent: Commander, word: string): Commander =>
         parent.commands.find((each) => each.name() === word) ?? parent;
-      return { commands, helpText: (words) => words.reduce(within, createProgram(commands)).helpInformation() };
+      return { commands, topics, helpText: (words) => words.reduce(within, createProgram(commands)).helpInformation() };
     },
     remark(text) {
       if (!json) process.stderr.write(safeLines(text));

@@ -39,7 +39,7 @@ const completion = defineCommand({
   summary: `Print a completion script for ${SHELLS.join(', ')}`,
   choices: SHELLS,
   async run({ args: [name], json, show, print, catalog }) {
-    const script = completionScript(choose(SHELLS, name, 'shell'), (await catalog()).commands, globalFlags);
+    const script = completionScript(choose(SHELLS, name, 'shell'), await catalog(), globalFlags);
     return json ? show({ script }, String) : print(script);
   },
 });
