@@ -153,7 +153,7 @@ test('re-saved copies of a sheet give the same config', async () => {
     ],
     [csv(rows('ccc d LLL')), { year: 2025 }],
     [csv([['Updated', '2025-12-01'], ...rows().map((row, n) => [n || '#', ...row])])],
-    [csv(rows()).replace('Ben', '**Ben**').replace('José', '<b>José</b>')],
+    [csv(rows()).replace('Ben', '**Ben**').replace('José', '<b>José</b>&nbsp;')],
     [csv(once), { blank: 'same' }],
     [
       xlsx({

@@ -86,6 +86,7 @@ export class Names {
     return cell
       .slice(0, 2000)
       .replace(/\([^()]*\)|<\/?[a-z]+>/gi, '')
+      .replace(/&(nbsp|amp);/gi, (_, entity) => (entity === 'amp' ? '&' : ' '))
       .split(/[,;/&]|\+(?![^\s@]*@)| and /i)
       .map((part) => part.replace(/^[ '@*_`]+|[ .*?_`]+$/g, '').replace(/^.*<(.+@.+)>$/, '$1'))
       .filter((part) => !isBlank(part) && keyOf(part) !== '');
