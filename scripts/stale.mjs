@@ -10,6 +10,6 @@ const withContents = (folder) => [
 /** Whether anything that the build reads has changed since it ran. Call it from the package's folder. */
 export function buildIsStale() {
   const built = changedAt('dist/tocsin.js');
-  const sources = ['package.json', 'package-lock.json', ...['src', 'scripts', 'themes'].flatMap(withContents)];
+  const sources = ['package.json', ...['src', 'scripts', 'themes'].flatMap(withContents)];
   return sources.some((file) => changedAt(file) > built);
 }

@@ -1,8 +1,19 @@
-import { cpSync, existsSync, mkdirSync, readFileSync, realpathSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { cpSync, existsSync, mkdirSync, readFileSync, realpathSync, writeFileSync } from 'node:fs';
+import { basename, delimiter, join } from 'node:path';
 import { execa } from 'execa';
 
 const root = join(import.meta.dirname, '../..');
+
+/** The lockfile names no registry, so npm would read each package's whole list of versions: a third of an install. */
+async function addAddresses(lockfile) {
+  const registry = (await execa`npm config get registry`).stdout.replace(/\/?$/, '/');
+  const lock = JSON.parse(readFileSync(lockfile, 'utf8'));
+  for (const [path, entry] of Object.entries(lock.packages).filter(([path]) => path)) {
+    const name = entry.name ?? path.replace(/.*node_modules\//, '');
+    entry.resolved ??= `${registry}${name}/-/${basename(name)}-${entry.version}.tgz`;
+  }
+  writeFileSync(lockfile, `${JSON.stringify(lock, null, 2)}\n`);
+}
 
 /** A git repository in `folder` that holds the working tree as it is, committed or not. */
 export async function publishWorkingTree(folder) {
@@ -10,6 +21,7 @@ export async function publishWorkingTree(folder) {
   for (const file of listed.stdout.split('\0')) {
     if (file && existsSync(join(root, file))) cpSync(join(root, file), join(folder, file));
   }
+  await addAddresses(join(folder, 'package-lock.json'));
   const git = execa({ cwd: folder, env: { GIT_CONFIG_GLOBAL: '/dev/null' } });
   await git`git init --quiet`;
   await git`git add --all`;
