@@ -11,12 +11,15 @@ export type Target = { home: string; user?: string } | { urls: string[]; token?:
 
 const CONNECT_MS = 5000;
 const ANSWER_MS = 120_000;
+/** Of several daemons, one is asked whether it is ready before it is trusted with a request, and trusted for a while. */
+const PROBE = { patience: 2000, goodFor: 2000 };
 /** The request cannot have arrived, so sending it to another daemon repeats nothing. */
 const NOT_SENT = new Set(['ECONNREFUSED', 'ENOENT', 'ENOTFOUND', 'EHOSTUNREACH', 'ENETUNREACH', 'EAI_AGAIN']);
 
 export class Client {
   private readonly urls: string[];
   private agent: Agent | undefined;
+  private trustedUntil = 0;
 
   constructor(readonly target: Target) {
     this.urls = 'urls' in target ? target.urls.map((url) => url.replace(/\/+$/, '')) : ['http://localhost'];
@@ -28,6 +31,7 @@ export class Client {
   }
 
   async call<Name extends OperationName>(name: Name, input: Input<Name>, signal?: AbortSignal): Promise<Output<Name>> {
+    if (this.urls.length > 1 && performance.now() >= this.trustedUntil) await this.findReady(signal);
     for (let left = this.urls.length; ; left--) {
       let response: Response<string>;
       try {
@@ -70,6 +74,7 @@ export class Client {
   }
 
   failOver(): void {
+    this.trustedUntil = 0;
     this.urls.push(...this.urls.splice(0, 1));
   }
 
@@ -98,6 +103,21 @@ export class Client {
     }
     if (error?.code && error.code in refusals) return new Refusal(error.code, error.message ?? '', error.problems);
     return new Refusal('unreachable', `${this.address} answered ${status}, and not as tocsin does; check the address.`);
+  }
+
+  /**
+   * A frozen daemon takes a connection and never answers, and a request that it may have read cannot be sent again.
+   * When none is ready the order stays, and the request finds out why.
+   */
+  private async findReady(signal?: AbortSignal): Promise<void> {
+    for (const url of [...this.urls]) {
+      const options = { retry: { limit: 0 }, followRedirect: false, timeout: { request: PROBE.patience }, signal };
+      const reply = await got(`${url}/readyz`, options).catch(() => undefined);
+      if (!reply) continue;
+      while (this.urls[0] !== url) this.failOver();
+      this.trustedUntil = performance.now() + PROBE.goodFor;
+      return;
+    }
   }
 
   private answerOf(body: string): unknown {
