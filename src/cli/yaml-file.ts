@@ -1,5 +1,17 @@
 import { isUtf8 } from 'node:buffer';
-import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from 'yaml';
+import {
+  CST,
+  type Document,
+  isAlias,
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  Lexer,
+  LineCounter,
+  parseDocument,
+  visit,
+} from 'yaml';
 import { formatProblem, messageOf, type Path, type Problem, Refusal } from '../contract/errors.ts';
 import { decodeText } from '../contract/text.ts';
 import { readBytes } from './files.ts';
@@ -12,6 +24,43 @@ function asTyped(text: string): string {
     .replace(/\r\n?/g, '\n')
     .replace(/^```\w*(\n.*\n)```\s*$/s, '$1')
     .replace(/^[ \u00a0-]*(?:[\w.-]+:\u00a0)?/gm, (start) => start.replaceAll('\u00a0', ' '));
+}
+
+/** Each takes about a kilobyte once parsed. */
+const MOST_NODES = 1_000_000;
+const NODES = new Set([
+  'scalar',
+  'single-quoted-scalar',
+  'double-quoted-scalar',
+  'alias',
+  'flow-map-start',
+  'flow-seq-start',
+  'seq-item-ind',
+]);
+
+function hasTooManyNodes(text: string): boolean {
+  if (text.length <= MOST_NODES) return false;
+  let count = 0;
+  for (const token of new Lexer().lex(text))
+    if (NODES.has(CST.tokenType(token) ?? '') && ++count > MOST_NODES) return true;
+  return false;
+}
+
+/** The library's own search compares each key with every other, which takes minutes for a long map. */
+function repeatedKey(document: Document): { pos: number[]; code: string; message: string } | undefined {
+  const places: number[] = [];
+  visit(document, {
+    Map(_, { items }) {
+      const seen = new Set<unknown>();
+      for (const { key } of items) {
+        if (!isScalar(key)) continue;
+        if (seen.has(key.value)) places.push(key.range?.[0] ?? 0);
+        seen.add(key.value);
+      }
+    },
+  });
+  if (places.length === 0) return undefined;
+  return { pos: places.sort((a, b) => a - b), code: 'DUPLICATE_KEY', message: 'Map keys must be unique' };
 }
 
 /** A YAML or JSON file that can say on which line a value stands. */
@@ -37,16 +86,19 @@ export class YamlFile {
     text: string,
   ) {
     const source = asTyped(text);
+    if (hasTooManyNodes(text))
+      throw new Refusal('too_large', `${name} holds more than ${MOST_NODES} keys and values; split it.`);
     this.document = parseDocument(source, {
       lineCounter: this.lines,
       merge: true,
       prettyErrors: false,
+      uniqueKeys: false,
     });
-    const [error] = this.document.errors;
+    const error = this.document.errors[0] ?? repeatedKey(this.document);
     if (!error) return;
     const hints: Record<string, string> = {
       MULTIPLE_DOCS: 'a file holds one document; remove the "---" line',
-      DUPLICATE_KEY: `${/^[^:\n]{0,100}/.exec(source.slice(error.pos[0]))} is given twice; rename or remove one`,
+      DUPLICATE_KEY: `${/^[^:\n]{0,100}/.exec(source.slice(error.pos[0] ?? 0))} is given twice; rename or remove one`,
       RESOURCE_EXHAUSTION: 'it nests too deeply',
     };
     throw new Refusal('invalid', `${this.at(error.pos[0])}: ${hints[error.code] ?? error.message}`);

@@ -50,6 +50,7 @@ const action = z.strictObject({
       url: z.string().trim().min(1).max(8192),
       method: z
         .string()
+        .max(10)
         .toUpperCase()
         .pipe(z.enum(['GET', 'POST', 'PUT', 'PATCH', 'DELETE']))
         .default('POST'),

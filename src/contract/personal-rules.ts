@@ -15,7 +15,7 @@ const text = z.string({ error: 'expected text: put it in quotes' });
 const line = (most: number): z.ZodString =>
   text
     .min(1)
-    .max(most)
+    .max(most, `may hold at most ${most} characters`)
     .regex(/^[^\s\p{Cc}]*$/u, 'must hold no spaces or line breaks');
 
 export const contacts = z

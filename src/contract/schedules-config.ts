@@ -8,7 +8,7 @@ import { parseTurnLength, parseWallTime, timeWindows, turnLength, WEEKDAYS, wall
 const weekday = z.enum(WEEKDAYS);
 const level = z.int().min(0).max(1_000_000);
 const nested = z.strictObject({ schedule: nameOf('schedules') });
-const TURN_HELP = 'a turn is a person, a list of people who share it, or { schedule: NAME }';
+const TURN_HELP = 'a turn is a person, a list of at most 100 people who share it, or { schedule: NAME }';
 const turn = z.union([pagedUser, nested, z.array(z.union([pagedUser, nested])).max(100)], { error: TURN_HELP });
 
 export const layerConfig = z.strictObject({
