@@ -3,10 +3,12 @@ import { expect, test } from 'vitest';
 import { formatDuration, parseDuration } from '../../src/contract/duration.ts';
 import { Refusal } from '../../src/contract/errors.ts';
 import { compileMatchers, formatMatchers, parseMatchers } from '../../src/contract/matchers.ts';
+import { parseTurnLength, parseWallTime, parseWindow } from '../../src/contract/schedules-time.ts';
 import { plainText, shorten } from '../../src/contract/text.ts';
 import { fingerprintOf } from '../../src/inbound/fingerprint.ts';
+import { SEED, TIMES } from '../languages/garbage.ts';
 
-const seeded = { seed: 8627, numRuns: 500 };
+const seeded = { seed: SEED, numRuns: 500 * TIMES };
 const from = (...pieces) => fc.array(fc.constantFrom(...pieces), { maxLength: 20 }).map((parts) => parts.join(''));
 
 test('durations', () => {
@@ -17,6 +19,57 @@ test('durations', () => {
     fc.property(fc.nat(1e8), (seconds) => parseDuration(formatDuration(seconds * 1000, 4)) === seconds * 1000),
     seeded,
   );
+});
+
+test('any text gives a whole number of milliseconds, a turn, a time and a window, or nothing', () => {
+  const tokens = [
+    '0',
+    '1',
+    '9',
+    '24',
+    '59',
+    '99999999999',
+    '.',
+    'ms',
+    's',
+    'm',
+    'h',
+    'D',
+    'w',
+    'mo',
+    'e',
+    '-',
+    '+',
+    ' ',
+    '\n',
+    ':',
+    ',',
+    '٣',
+  ];
+  const dated = ['2026-01-05', '2026-02-30', '2199-12-31', 'T', 'Z', '09:00', '24:00', 'mon', 'fri', 'weekdays', '–'];
+  const short = (...pieces) => fc.array(fc.constantFrom(...pieces), { maxLength: 5 }).map((parts) => parts.join(''));
+  const read = [0, 0, 0, 0];
+  const property = fc.property(
+    fc.oneof(short(...tokens), short(...dated, '-', ' '), from(...tokens, ...dated)),
+    (text) => {
+      const numbers = [
+        parseDuration(text),
+        parseTurnLength(text)?.count,
+        parseWallTime(text)?.wall,
+        parseWindow(text)?.flat(),
+      ];
+      for (const [at, found] of numbers.entries()) {
+        if (found === undefined) continue;
+        read[at]++;
+        expect(
+          [found].flat().every((number) => Number.isSafeInteger(number) && number >= 0),
+          text,
+        ).toBe(true);
+      }
+    },
+  );
+  fc.assert(property, { ...seeded, numRuns: 20 * seeded.numRuns });
+  expect(Math.min(...read)).toBeGreaterThan(0);
 });
 
 test.each([
@@ -48,6 +101,32 @@ test('matchers survive being written and read, and any text gives matchers or a 
     }
   };
   fc.assert(fc.property(from('a', '=', '~', '!', '"', "'", '\\', ',', '{', '}', '(', '*', ' '), read), seeded);
+  const pattern = from(
+    'a',
+    '(',
+    ')',
+    '(?i)',
+    '(?P<n>',
+    '[',
+    ']',
+    '^',
+    '|',
+    '*',
+    '?',
+    '{1000}',
+    '{2,',
+    '}',
+    '\\',
+    'Q',
+    'E',
+    'pL',
+    '[:word:]',
+    '😀',
+  );
+  fc.assert(
+    fc.property(pattern, (value) => read([{ name: 'a', operator: '=~', value }])),
+    seeded,
+  );
 });
 
 test('no arrangement of escapes leaves a control character, and cutting never splits a character', () => {

@@ -1,6 +1,10 @@
 import fc from 'fast-check';
 import { CodeError } from '../../src/languages/errors.ts';
 
+/** `GARBAGE_TIMES=50 GARBAGE_SEED=1` runs fifty times the cases, and others. */
+export const TIMES = Number(process.env.GARBAGE_TIMES ?? 1);
+export const SEED = Number(process.env.GARBAGE_SEED ?? 8627);
+
 /** Random runs of a language's own tokens, which get much further into a parser than random characters do. */
 export const soupOf = (tokens, separator = ' ') =>
   fc
@@ -32,7 +36,7 @@ export function outcomesOf(sources, run, numRuns = 1500) {
       outcomes.errors.push(error.message);
     }
   });
-  fc.assert(property, { seed: 8627, numRuns });
+  fc.assert(property, { seed: SEED, numRuns: numRuns * TIMES });
   return outcomes;
 }
 

@@ -3,6 +3,7 @@ import { CodeError } from '../../../src/languages/errors.ts';
 import { pythonJson } from '../../../src/languages/jinja/json.ts';
 import { compileTemplate } from '../../../src/languages/jinja/template.ts';
 import { searchPattern } from '../../../src/languages/regex.ts';
+import { SEED, TIMES } from '../garbage.ts';
 import { generate, seeded, VARIABLES } from './grammar.ts';
 
 const render = (source, variables = VARIABLES, options = {}) => compileTemplate(source).render(variables, options);
@@ -69,9 +70,9 @@ test('a regex route searches the payload as Python writes it', () => {
 });
 
 test('garbage gives text or a CodeError with a line, and changes no variable', () => {
-  const [random, before] = [seeded(1), JSON.stringify(VARIABLES)];
+  const [random, before] = [seeded(SEED), JSON.stringify(VARIABLES)];
   const tokens = (rule) => generate(rule, random, 5).match(/\w+|'[^']*'|\W/g) ?? [];
-  for (let round = 0; round < 6000; round++) {
+  for (let round = 0; round < 6000 * TIMES; round++) {
     const [parts, spare] = [tokens(round % 4 ? 'expression' : 'template'), tokens('any')];
     parts.splice(random(parts.length), random(2), spare[random(spare.length)]);
     const source = parts.join('');
