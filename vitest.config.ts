@@ -19,6 +19,7 @@ export default defineConfig({
         globalSetup: 'test/support/postgres-cluster.ts',
       }),
       suite('interop', ['test/interop/**/*.test.ts'], { testTimeout: 180_000, hookTimeout: 180_000 }),
+      suite('fixture', ['test/store/fixtures/make.ts']),
       suite('corpus', ['test/corpus/**/*.test.ts']),
       // One at a time, since several of them measure whether a page came on time.
       suite('faults', ['test/faults/**/*.test.ts'], { testTimeout: 900_000, fileParallelism: false }),

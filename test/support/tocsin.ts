@@ -34,12 +34,21 @@ function pageIn({ type, group, data }) {
  * The real daemon in this process, on a real store and a virtual clock. The test fails if it ends with a page that it
  * never looked at, or with an error in the log.
  */
-export async function startTocsin(config = { integrations: [scripts] }, { at = '2026-01-05T10:00:00Z' } = {}) {
-  const home = scratchFolder();
+export async function startTocsin(
+  config = { integrations: [scripts] },
+  { at = '2026-01-05T10:00:00Z', home = scratchFolder(), database = undefined } = {},
+) {
   const clock = new VirtualClock(Date.parse(at));
   const errors = [];
   const log = { info() {}, warn() {}, error: ({ err }, message) => errors.push(`${message}: ${err?.stack}`) };
-  const options = { home, listen: '127.0.0.1:0', owner: 'owner', database: await daemonStore(home), clock, log };
+  const options = {
+    home,
+    listen: '127.0.0.1:0',
+    owner: 'owner',
+    database: database ?? (await daemonStore(home)),
+    clock,
+    log,
+  };
   let daemon = await startDaemon(options);
   let seen = 0;
   const client = new Client({ home });
