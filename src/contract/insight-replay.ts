@@ -6,6 +6,7 @@ import { operation } from './operation.ts';
 
 export const pastTime = z
   .string()
+  .max(64, { abort: true })
   .refine(
     (text) => instant.safeParse(text).success || positiveDuration.safeParse(text).success,
     'expected how long ago, such as 12h or 30d, or a time such as 2026-01-05T09:00:00Z',

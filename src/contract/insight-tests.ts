@@ -32,6 +32,7 @@ export type ExpectedPage = z.infer<typeof expected>;
 /** YAML's own timestamps may have a space for the T. */
 const timestamp = z
   .string()
+  .max(64, { abort: true })
   .overwrite((text) => text.replace(/^([\d-]{10}) /, '$1T'))
   .pipe(instant);
 

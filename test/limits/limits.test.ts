@@ -77,10 +77,10 @@ test.runIf(ALL)('large bodies that come together are all taken, one after anothe
 });
 
 describe.each(Object.entries(areas))('%s', (_, rows) => {
-  for (const row of rows.filter(({ slow }) => ALL || !slow)) {
+  for (const row of rows) {
     const { what, most, says, attempt, edge, kept } = row;
     if (attempt) {
-      test(`${what}: refused past ${figure(row)}`, async () => {
+      test.runIf(ALL || !row.slow)(`${what}: refused past ${figure(row)}`, async () => {
         if (edge) await attempt(site, most);
         const { message } = await attempt(site, most + 1).then(
           () => ({ message: 'it was taken' }),
@@ -90,7 +90,7 @@ describe.each(Object.entries(areas))('%s', (_, rows) => {
         expect(edge || quotes(message, row), `"${message}" should quote the limit`).toBe(true);
       });
     } else if (kept) {
-      test(`${what}: cut past ${figure(row)}`, async () => {
+      test.runIf(ALL || !row.slow)(`${what}: cut past ${figure(row)}`, async () => {
         expect(await kept(site, most)).toBe(most);
         expect(await kept(site, most + 1)).toBeLessThanOrEqual(most);
       });

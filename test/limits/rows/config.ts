@@ -312,6 +312,6 @@ export const insight = [
   stated('Entries in each of its lists', constant('engine/insight/handoff.ts', 'MOST_ITEMS'), '', 'Cut'),
   stated('The length of a paging test', constant('engine/insight/replay/paging-test.ts', 'LONGEST'), 'time', 'Refused'),
   stated('Payloads in a replay', constant('engine/insight/replay/replay.ts', 'MOST_PAYLOADS'), '', 'Refused'),
-  stated('Groups of each kind that it lists', constant('engine/insight/replay/losses.ts', 'MOST_LISTED'), '', 'Cut'),
+  stated('Alerts of each kind that it lists', constant('engine/insight/replay/losses.ts', 'MOST_LISTED'), '', 'Cut'),
   stated('Events that `why` reads', constant('engine/insight/why/story.ts', 'MOST_EVENTS'), '', 'Cut'),
 ];
