@@ -47,7 +47,7 @@ function hasTooManyNodes(text: string): boolean {
 }
 
 /** The library's own search compares each key with every other, which takes minutes for a long map. */
-function repeatedKey(document: Document): { pos: number[]; code: string; message: string } | undefined {
+function repeatedKey(document: Document): { pos: [number]; code: string; message: string } | undefined {
   const places: number[] = [];
   visit(document, {
     Map(_, { items }) {
@@ -60,7 +60,7 @@ function repeatedKey(document: Document): { pos: number[]; code: string; message
     },
   });
   if (places.length === 0) return undefined;
-  return { pos: places.sort((a, b) => a - b), code: 'DUPLICATE_KEY', message: 'Map keys must be unique' };
+  return { pos: [places.reduce((a, b) => Math.min(a, b))], code: 'DUPLICATE_KEY', message: 'Map keys must be unique' };
 }
 
 /** A YAML or JSON file that can say on which line a value stands. */
@@ -98,7 +98,7 @@ export class YamlFile {
     if (!error) return;
     const hints: Record<string, string> = {
       MULTIPLE_DOCS: 'a file holds one document; remove the "---" line',
-      DUPLICATE_KEY: `${/^[^:\n]{0,100}/.exec(source.slice(error.pos[0] ?? 0))} is given twice; rename or remove one`,
+      DUPLICATE_KEY: `${/^[^:\n]{0,100}/.exec(source.slice(error.pos[0]))} is given twice; rename or remove one`,
       RESOURCE_EXHAUSTION: 'it nests too deeply',
     };
     throw new Refusal('invalid', `${this.at(error.pos[0])}: ${hints[error.code] ?? error.message}`);
