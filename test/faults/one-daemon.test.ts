@@ -3,12 +3,12 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
-import { follow } from '../../src/client/stream.ts';
 import { postMany } from '../bench/load.ts';
 import { spawnDaemon } from '../support/executable.ts';
 import { freePort } from '../support/ports.ts';
 import { scratchFile, scratchFolder } from '../support/scratch.ts';
 import { hang } from '../support/stand-in.ts';
+import { openConsole } from '../support/terminal.ts';
 import { standIn } from '../support/tocsin.ts';
 import { ROUNDS, seeded, startTraffic } from './traffic.ts';
 
@@ -41,27 +41,27 @@ test(`kill -9 at random moments, ${ROUNDS} times`, async () => {
   for (let round = 0; round < ROUNDS; round++) {
     await traffic.flows(1);
     await sleep(random() * 1200);
-    await traffic.fault(() => site.kill());
+    await traffic.fault(() => site.kill(), { inFlight: round === 0 ? 4 : 0 });
     await site.run();
   }
   await traffic.flows();
-  await traffic.check();
+  expect(await traffic.check(), 'sends whose answers were lost, made again').toBeGreaterThanOrEqual(4);
 });
 
-test('a store that cannot grow gives 503, says so on the stream, and heals without a restart', async () => {
+test('a store that cannot grow gives 503, says so in the console, and heals without a restart', async () => {
   const site = await start();
   const traffic = await startTraffic(site.client, () => [site.url]);
-  let trouble;
-  onTestFinished(follow(site.client, { onFrame: (frame) => ({ trouble } = frame), onDown() {} }));
+  const screen = await openConsole(site.client);
   const limitFiles = (bytes) => execFileSync('prlimit', ['--pid', String(site.pid), `--fsize=${bytes}:`]);
   await traffic.flows();
   limitFiles(4096);
   await expect.poll(() => traffic.statuses.has(503), soon).toBe(true);
-  await expect.poll(() => trouble, soon).toMatch(/disk/);
+  await screen.sees(/alerts are being refused: .*disk/);
   expect((await fetch(`${site.url}/readyz`)).status).toBe(503);
   limitFiles('unlimited');
   await traffic.flows();
-  await expect.poll(() => trouble, soon).toBeUndefined();
+  await screen.lacks('alerts are being refused');
+  await traffic.flows(60);
   await traffic.check();
 });
 

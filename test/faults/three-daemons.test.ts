@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
-import { afterAll, beforeAll, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { LEASE_MS } from '../../src/store/job-queue.ts';
 import { spawnDaemon } from '../support/executable.ts';
 import { freePort } from '../support/ports.ts';
@@ -13,6 +13,15 @@ beforeAll(async () => {
   cluster = await startCluster({ durable: true });
 }, 60_000);
 afterAll(() => cluster.stop());
+
+async function run(url, statements) {
+  const client = new pg.Client(url);
+  await client.connect();
+  await client.query(statements).finally(() => client.end());
+}
+
+/** A daemon makes eight sends at once to each of the two destinations, so with this many in flight each daemon has one. */
+const ON_EVERY_DAEMON = 2 * 2 * 8 + 1;
 
 /** They start together on an empty database, so they also race to migrate it. */
 async function start() {
@@ -30,7 +39,7 @@ async function start() {
   );
   const traffic = await startTraffic(sites[0].client, () => sites.map(({ url }) => url));
   await traffic.flows();
-  return { sites, traffic };
+  return { sites, traffic, database };
 }
 
 test(`kill -9 among three daemons, ${ROUNDS} times; the last one killed stays dead`, async () => {
@@ -48,24 +57,44 @@ test(`kill -9 among three daemons, ${ROUNDS} times; the last one killed stays de
 
 test('a daemon frozen past its lease, PostgreSQL restarted, and its connections cut', async () => {
   const { sites, traffic } = await start();
-  await traffic.fault(async () => {
-    process.kill(sites[1].pid, 'SIGSTOP');
-    await Promise.all([traffic.flows(), sleep(LEASE_MS + 1000)]);
-    process.kill(sites[1].pid, 'SIGCONT');
-  });
+  await traffic.fault(
+    async (answer) => {
+      process.kill(sites[1].pid, 'SIGSTOP');
+      answer();
+      await Promise.all([traffic.flows(), sleep(LEASE_MS + 1000)]);
+      process.kill(sites[1].pid, 'SIGCONT');
+    },
+    { inFlight: ON_EVERY_DAEMON, thaws: true },
+  );
   await traffic.flows();
   await traffic.fault(() => cluster.control('restart', '-m', 'immediate'));
   for (let round = 0; round < ROUNDS; round++) {
     await traffic.flows();
-    await traffic.fault(async () => {
-      const client = new pg.Client(cluster.url);
-      await client.connect();
-      await client.query(
+    await traffic.fault(() =>
+      run(
+        cluster.url,
         "select pg_terminate_backend(pid) from pg_stat_activity where usename = 'tocsin' and pid <> pg_backend_pid()",
-      );
-      await client.end();
-    });
+      ),
+    );
   }
   await traffic.flows();
+  expect(await traffic.check(), "the frozen daemon's sends, made again by another").toBeGreaterThan(0);
+});
+
+test('a database that cannot be written gives 503 from every daemon, and heals without a restart', async () => {
+  const { sites, traffic, database } = await start();
+  const ready = () => Promise.all(sites.map(async ({ url }) => (await fetch(`${url}/readyz`)).status));
+  await traffic.fault(async () => {
+    await run(
+      database,
+      `create function full_disk() returns trigger language plpgsql as $$ begin raise disk_full; end $$;
+       create trigger full_disk before update on head execute function full_disk()`,
+    );
+    await expect.poll(ready, { timeout: 15_000 }).toEqual([503, 503, 503]);
+    await run(database, 'drop trigger full_disk on head');
+  });
+  await traffic.flows(60);
+  await expect.poll(ready, { timeout: 15_000 }).toEqual([200, 200, 200]);
+  expect([...traffic.statuses]).toContain(503);
   await traffic.check();
 });
