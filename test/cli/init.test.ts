@@ -104,6 +104,8 @@ test("a newcomer's wrong turns each name the next step", async () => {
   const { home, file } = start(join(scratchFolder(), 'new'));
   expect((await tocsin(home, ['status'])).stderr).toContain("or join your team's with `tocsin login`");
   expect((await tocsin(home, ['users', 'add', 'ben'])).stderr).toContain('no subcommand "add" (choose from: list,');
+  const loggedIn = { env: { TOCSIN_URL: 'http://127.0.0.1:9' } };
+  expect((await tocsin(home, ['daemon', 'stop'], loggedIn)).stderr).toContain('127.0.0.1:9 was not touched');
   writeFileSync(file, '');
   expect((await tocsin(join(file, 'home'), [])).stderr).toContain('Choose a folder of your own with --home');
 });

@@ -50,11 +50,13 @@ const start = defineCommand<DaemonFlags>({
 const stop = defineCommand({
   usage: 'daemon stop',
   summary: 'Stop the daemon, once it has answered the requests it has',
-  async run({ home, show }) {
+  async run({ home, client, show, remark }) {
     const stopped = await stopLocalDaemon(home);
     show({ running: false, stopped }, () =>
       stopped ? 'Stopped. Nobody is paged until it runs again.' : 'No daemon is running.',
     );
+    const { target, address } = await client();
+    if ('urls' in target) remark(`That is about this home's own daemon. The one at ${address} was not touched.`);
   },
 });
 

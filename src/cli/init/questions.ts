@@ -28,7 +28,7 @@ export class TerminalQuestions implements Questions {
     this.prompt.on('SIGINT', () => {
       this.close();
       process.stderr.write('\n');
-      process.kill(process.pid, 'SIGINT');
+      process.exit(130);
     });
   }
 
