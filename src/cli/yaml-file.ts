@@ -100,8 +100,12 @@ export class YamlFile {
       MULTIPLE_DOCS: 'a file holds one document; remove the "---" line',
       DUPLICATE_KEY: `${/^[^:\n]{0,100}/.exec(source.slice(error.pos[0]))} is given twice; rename or remove one`,
       RESOURCE_EXHAUSTION: 'it nests too deeply',
+      TAB_AS_INDENT: 'Tabs cannot indent YAML; replace them with spaces, two for each level',
     };
-    throw new Refusal('invalid', `${this.at(error.pos[0])}: ${hints[error.code] ?? error.message}`);
+    // After spaces, or in a block of text, the parser calls a tab bad indentation.
+    const line = source.slice(source.lastIndexOf('\n', error.pos[0]) + 1);
+    const code = error.code === 'BAD_INDENT' && /^ *\t/.test(line) ? 'TAB_AS_INDENT' : error.code;
+    throw new Refusal('invalid', `${this.at(error.pos[0])}: ${hints[code] ?? error.message}`);
   }
 
   /** Puts the environment into `${VAR}` and `${VAR:-default}`; `$${VAR}` stays as `${VAR}`. Values never become syntax. */
