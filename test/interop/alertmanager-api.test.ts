@@ -2,7 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { execa } from 'execa';
 import { expect, onTestFinished, test } from 'vitest';
 import { spawnDaemon } from '../support/executable.ts';
-import { startAlertmanager, startPrometheus } from '../support/peers.ts';
+import { watchFullDisk } from '../support/full-disk.ts';
+import { startAlertmanager } from '../support/peers.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { standIn } from '../support/tocsin.ts';
 
@@ -35,30 +36,19 @@ async function startFace() {
 
 test('real Prometheus fires and resolves straight into tocsin', async () => {
   const daemon = await startFace();
-  let used = 0.97;
-  const app = await standIn(() => ({ text: `disk_used{site="eu"} ${used}\n` }));
-  const prometheus = await startPrometheus({
-    target: app.url,
-    rules: [
-      {
-        alert: 'DiskFull',
-        expr: 'disk_used > 0.9',
-        labels: { severity: 'critical' },
-        annotations: { summary: 'full' },
-      },
-    ],
-    alertmanager: { authorization: { credentials: KEY }, static_configs: [{ targets: [new URL(daemon.url).host] }] },
+  const disk = await watchFullDisk('site="eu"', {
+    authorization: { credentials: KEY },
+    static_configs: [{ targets: [new URL(daemon.url).host] }],
   });
-  onTestFinished(prometheus.stop);
   await expect.poll(daemon.told, patience).toEqual(['alert_group.firing DiskFull (eu)']);
 
   const end = async () => (await caller(daemon.url)('GET', '/alerts')).body[0].endsAt;
   await expect.poll(end, patience).not.toBe(await end());
   const group = () => daemon.client.call('groups.show', { number: 1 });
-  expect(await group()).toMatchObject({ state: 'firing', severity: 'critical', message: 'full', alerts_count: 1 });
+  expect(await group()).toMatchObject({ state: 'firing', severity: 'critical', message: '97% full', alerts_count: 1 });
   expect((await group()).arrivals).toHaveLength(1);
 
-  used = 0.5;
+  disk.empty();
   await expect
     .poll(daemon.told, patience)
     .toEqual(['alert_group.firing DiskFull (eu)', 'alert_group.resolved DiskFull (eu)']);

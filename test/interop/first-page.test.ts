@@ -1,6 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { environmentFor, executable, spawnDaemon, tocsin } from '../support/executable.ts';
-import { startAlertmanager, startPrometheus } from '../support/peers.ts';
+import { watchFullDisk } from '../support/full-disk.ts';
+import { startAlertmanager } from '../support/peers.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { shared } from '../support/shared.ts';
 import { openTmux } from '../support/terminal-tmux.ts';
@@ -33,21 +34,7 @@ test("a Prometheus rule pages through Alertmanager, one key acknowledges it, and
     ],
   });
   onTestFinished(alertmanager.stop);
-  let used = 0.97;
-  const app = await standIn(() => ({ text: `disk_used{host="db-1"} ${used}\n` }));
-  const prometheus = await startPrometheus({
-    target: app.url,
-    rules: [
-      {
-        alert: 'DiskFull',
-        expr: 'disk_used > 0.9',
-        labels: { severity: 'critical' },
-        annotations: { summary: '97% full' },
-      },
-    ],
-    alertmanager: { static_configs: [{ targets: [alertmanager.address] }] },
-  });
-  onTestFinished(prometheus.stop);
+  const disk = await watchFullDisk('host="db-1"', { static_configs: [{ targets: [alertmanager.address] }] });
 
   const screen = openTmux([process.execPath, executable], {
     width: 120,
@@ -65,7 +52,7 @@ test("a Prometheus rule pages through Alertmanager, one key acknowledges it, and
   // Alertmanager's repeats must neither page again nor count as more alerts.
   await expect.poll(async () => (await group()).arrivals.length, patience).toBeGreaterThan(2);
 
-  used = 0.5;
+  disk.empty();
   await expect.poll(group, patience).toMatchObject({ state: 'resolved', alerts_count: 1 });
   await screen.lacks(/acked +critical/);
   await expect.poll(() => hook.requests.length, patience).toBe(3);
