@@ -28,6 +28,6 @@ export async function readBytes(file: string, limit = 8 * 2 ** 20): Promise<Buff
   return Buffer.concat(chunks);
 }
 
-export async function readText(file: string, limit?: number): Promise<string> {
-  return decodeText(await readBytes(file, limit));
+export async function readText(file: string): Promise<string> {
+  return decodeText(await readBytes(file));
 }

@@ -1,21 +1,15 @@
 import type { CatalogEntry } from '../contract/catalog.ts';
 import { formatDuration } from '../contract/duration.ts';
-import { Refusal } from '../contract/errors.ts';
 import type { Group, GroupDetail } from '../contract/groups.ts';
 import { plainLine, shorten } from '../contract/text.ts';
 import type { Labels } from '../contract/words.ts';
 import { ago, table } from './table.ts';
 
-export function groupNumber(text: string | undefined): number {
-  if (/^#?[1-9]\d{0,14}$/.test(text ?? '')) return Number(text?.replace('#', ''));
-  throw new Refusal('invalid', `"${text}" is not an alert group's number; \`tocsin groups list\` shows them.`);
-}
-
 function nextText({ next }: Group): string | undefined {
   return next?.at ? `${next.text} in ${formatDuration(Date.parse(next.at) - Date.now(), 1)}` : next?.text;
 }
 
-const labelText = (labels: Labels): string =>
+export const labelText = (labels: Labels): string =>
   plainLine(
     Object.entries(labels)
       .map(([name, value]) => `${name}=${value}`)

@@ -1,6 +1,7 @@
 import { DateTime } from 'luxon';
 import { DAY } from '../contract/duration.ts';
-import { counted, plainLine } from '../contract/text.ts';
+import { groupBy } from '../contract/grouped.ts';
+import { counted, namesText, plainLine } from '../contract/text.ts';
 import type { Progress, Proof, Remark, Report, Subject } from '../importers/report.ts';
 
 const BAR = 20;
@@ -20,12 +21,11 @@ export function progressBar(stream: NodeJS.WriteStream): { progress: Progress; e
 }
 
 const named = ({ kind, name }: Subject): string => (name ? `${kind}/${name}` : kind);
-const people = (names: string[]): string => names.join(', ') || 'nobody';
 
 function proofLine({ schedule, timezone, result, from, to, difference, as_is, why }: Proof, source: string): string {
   if (difference) {
     const at = DateTime.fromISO(difference.at, { zone: timezone, locale: 'en-US' }).toFormat('ccc d LLL yyyy HH:mm:ss');
-    const sides = `${source} has ${people(difference.source)}, tocsin has ${people(difference.tocsin)}`;
+    const sides = `${source} has ${namesText(difference.source)}, tocsin has ${namesText(difference.tocsin)}`;
     return `${schedule}: DIFFERS first at ${at.replace(/:00$/, '')} (${timezone}): ${sides}`;
   }
   if (result === 'unproven') return `${schedule}: NOT PROVEN: ${why}`;
@@ -42,13 +42,8 @@ function byKind(subjects: Subject[]): string[] {
 
 /** One line for all that a remark holds for, so that an account of 200 people still fits a screen. */
 function byReason(remarks: Remark[]): string[] {
-  const alike = new Map<string, Remark[]>();
-  for (const remark of remarks) {
-    const key = `${remark.kind} ${remark.why}`;
-    alike.set(key, [...(alike.get(key) ?? []), remark]);
-  }
-  return [...alike.values()].flatMap(([first, ...rest]) =>
-    first ? `${rest.length > 0 ? byKind([first, ...rest]) : named(first)}: ${first.why}` : [],
+  return [...groupBy(remarks, ({ kind, why }) => `${kind} ${why}`).values()].map(
+    (alike) => `${alike.length > 1 ? byKind(alike) : named(alike[0])}: ${alike[0].why}`,
   );
 }
 

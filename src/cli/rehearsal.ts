@@ -4,6 +4,7 @@ import { plainLine } from '../contract/text.ts';
 import type { Labels } from '../contract/words.ts';
 import { defineCommand } from './command.ts';
 import { readText } from './files.ts';
+import { labelText } from './group-text.ts';
 import { table } from './table.ts';
 
 type Rehearsal = Output<'integrations.test'>;
@@ -28,11 +29,6 @@ function headersIn(given: string[]): Labels {
   return Object.fromEntries(pairs);
 }
 
-const pairs = (labels: Labels): string =>
-  Object.entries(labels)
-    .map(([name, value]) => `${name}=${value}`)
-    .join(' ');
-
 function effectOf({ alerts, group, acknowledges }: Rehearsal): string {
   if (alerts.some(({ status }) => status === 'firing')) return group ? `joins #${group}` : 'opens a group';
   if (alerts.length > 0) return group ? `recovers in #${group}` : 'a recovery, of nothing that is open';
@@ -45,7 +41,7 @@ function page(result: Rehearsal): string {
     title: result.title,
     route: `${result.route ? `route ${result.route}` : 'default route'} → ${result.chain ?? 'no chain'}`,
     grouping: result.grouping ?? 'none, so each such payload gets a group of its own',
-    labels: pairs(result.labels),
+    labels: labelText(result.labels),
     team: result.team,
     catalog: result.catalog.map(({ kind, name }) => `${kind}:${name}`).join(' '),
     link: result.link,
@@ -56,7 +52,7 @@ function page(result: Rehearsal): string {
   );
   const alerts = table(
     result.alerts,
-    { ALERT: (each) => each.status, SEVERITY: (each) => each.severity, LABELS: (each) => pairs(each.labels) },
+    { ALERT: (each) => each.status, SEVERITY: (each) => each.severity, LABELS: (each) => labelText(each.labels) },
     '',
   );
   return [lines.join('\n'), result.message, alerts].filter(Boolean).join('\n\n');

@@ -46,6 +46,11 @@ export function formatDuration(ms: number, units = 2): string {
   return parts.join(' ');
 }
 
+/** `1h30m`: every unit down to seconds, as config writes it. */
+export function writeDuration(ms: number): string {
+  return formatDuration(ms, 4).replaceAll(' ', '');
+}
+
 export function iso(ms: number): string {
   return new Date(ms).toISOString();
 }

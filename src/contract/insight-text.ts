@@ -1,5 +1,7 @@
 // Replays and paging tests in words, the same from a command and in the console.
+
 import { formatDuration } from './duration.ts';
+import { groupBy } from './grouped.ts';
 import type { ReplayReport } from './insight-replay.ts';
 import type { TestResult } from './insight-tests.ts';
 import { counted, plainLine, shorten } from './text.ts';
@@ -31,11 +33,7 @@ function groupLines(alerts: [Worse, ...Worse[]]): string[] {
 
 function worseText(heading: string, listed: Worse[], count: number): string {
   if (count === 0) return '';
-  const alike = new Map<string, [Worse, ...Worse[]]>();
-  for (const alert of listed.slice(0, SHOWN)) {
-    const key = `${alert.number} ${alert.why}`;
-    if (!alike.get(key)?.push(alert)) alike.set(key, [alert]);
-  }
+  const alike = groupBy(listed.slice(0, SHOWN), ({ number, why }) => `${number} ${why}`);
   const rest = count > SHOWN ? [`  and ${count - SHOWN} more; --json lists up to 1,000`] : [];
   return [heading, ...[...alike.values()].flatMap(groupLines), ...rest].join('\n');
 }

@@ -2,20 +2,20 @@ import { z } from 'zod';
 import { eventType } from './events.ts';
 import { time } from './fields.ts';
 import { CALENDARS } from './schedules-config.ts';
+import { namesText } from './text.ts';
 
 const users = z.array(z.string());
 const schedule = z.string();
 const cover = { id: z.number(), schedule, start: time, end: time, when: z.string() };
 const overridden = { ...cover, users };
 const swapped = { ...cover, user: z.string(), taker: z.string().nullable() };
-const listed = (names: string[]): string => names.join(', ') || 'nobody';
 
 /** Each has the subject `schedule:NAME`. */
 export const scheduleEvents = {
   handoff: eventType(
     'schedule.handoff',
     { schedule, from: users, to: users, until: time.nullable() },
-    ({ schedule, from, to }) => `${schedule} passed from ${listed(from)} to ${listed(to)}`,
+    ({ schedule, from, to }) => `${schedule} passed from ${namesText(from)} to ${namesText(to)}`,
   ),
   shiftAhead: eventType(
     'schedule.shift_ahead',
@@ -25,7 +25,8 @@ export const scheduleEvents = {
   overrideCreated: eventType(
     'schedule.override_created',
     overridden,
-    ({ id, schedule, users, when }, actor) => `${actor} put ${listed(users)} on ${schedule}, ${when} (override ${id})`,
+    ({ id, schedule, users, when }, actor) =>
+      `${actor} put ${namesText(users)} on ${schedule}, ${when} (override ${id})`,
   ),
   overrideDeleted: eventType(
     'schedule.override_deleted',

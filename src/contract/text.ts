@@ -28,6 +28,16 @@ export function counted(count: number, one: string, many = `${one}s`): string {
   return `${count} ${count === 1 ? one : many}`;
 }
 
+/** `ada, ben`, or `nobody` */
+export function namesText(names: readonly string[]): string {
+  return names.join(', ') || 'nobody';
+}
+
+/** Those that are there, one a line. */
+export function lines(...parts: (string | false | null | undefined)[]): string {
+  return parts.filter(Boolean).join('\n');
+}
+
 /** Text as people and programs really save it: UTF-8 or UTF-16, with or without a BOM, or Latin-1. */
 export function decodeText(bytes: Uint8Array): string {
   const [first, second] = bytes;

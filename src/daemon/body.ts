@@ -1,6 +1,7 @@
 import { brotliDecompressSync, unzipSync } from 'node:zlib';
 import { messageOf, Refusal } from '../contract/errors.ts';
 import { DEPTH_LIMIT, MOST_VALUES } from '../contract/http.ts';
+import { nestsDeeper } from '../contract/json.ts';
 import { decodeText } from '../contract/text.ts';
 
 const SEARCHED_LENGTH = 256 * 1024;
@@ -49,14 +50,6 @@ function placeOfFault(text: string): number {
   return good;
 }
 
-function isTooDeep(value: unknown, room: number): boolean {
-  if (typeof value !== 'object' || value === null) return false;
-  if (room === 0) return true;
-  if (Array.isArray(value)) return value.some((item) => isTooDeep(item, room - 1));
-  for (const key in value) if (isTooDeep((value as Record<string, unknown>)[key], room - 1)) return true;
-  return false;
-}
-
 /** A quote after `{` or `,` and before a key and `":` cannot be inside a string, where the second would be escaped. */
 const LONG_ID = /([{,]\s*"[\w.-]{0,64}(?:id|key|fingerprint|alias)"\s*:\s*)([1-9]\d{15,63})(?=\s*[,}])/gi;
 
@@ -99,7 +92,7 @@ export function parseJson(text: string): unknown {
       `The body is not valid JSON ${at === SEARCHED_LENGTH - 1 ? 'past' : 'at'} ${place}: ${cause}.`,
     );
   }
-  if (isTooDeep(value, DEPTH_LIMIT))
+  if (nestsDeeper(value, DEPTH_LIMIT))
     throw new Refusal('invalid', `The body nests deeper than ${DEPTH_LIMIT} levels; flatten it.`);
   return withExactIds(text, value);
 }

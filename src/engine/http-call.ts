@@ -75,3 +75,7 @@ const REASONS: Record<string, string> = {
   ECONNRESET: 'connection reset',
   ENOTFOUND: 'no such host',
 };
+
+export function basicAuth(user: string, password: string): string {
+  return `Basic ${Buffer.from(`${user}:${password}`).toString('base64')}`;
+}

@@ -1,4 +1,4 @@
-import { createHash, randomBytes, randomInt } from 'node:crypto';
+import { createHash, randomBytes, randomInt, timingSafeEqual } from 'node:crypto';
 
 // Grafana OnCall's alphabet, so that ids can be given to its clients as they are.
 export const ALPHABET = 'ABCDEFGHIJKLMNPQRSTUVWXYZ123456789';
@@ -19,4 +19,9 @@ export function digest(text: string): string {
 /** Outside text as a database key: itself when short and plain, else its digest. */
 export function keyOf(text: string): string {
   return text.length <= 200 && !/[\p{Cc}\p{Cs}]/u.test(text) ? text : digest(text).slice(0, 40);
+}
+
+/** Takes as long wherever the two differ, so that no signature can be guessed by timing. */
+export function sameSecret(given: string, expected: string): boolean {
+  return timingSafeEqual(Buffer.from(digest(given)), Buffer.from(digest(expected)));
 }

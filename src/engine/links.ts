@@ -1,5 +1,5 @@
-import { createHmac, timingSafeEqual } from 'node:crypto';
-import { newSecret } from './ids.ts';
+import { createHmac } from 'node:crypto';
+import { newSecret, sameSecret } from './ids.ts';
 import { type Engine, TOCSIN, type View } from './kernel.ts';
 
 declare module '../store/tables.ts' {
@@ -43,7 +43,6 @@ export function sign(engine: Engine, purpose: string, claims: readonly (string |
 /** The claims of a token that `sign` made for this purpose; else undefined. */
 export function verify(engine: Engine, purpose: string, token: string): (string | number)[] | undefined {
   const [body = '', given = ''] = token.split('.');
-  const [actual, expected] = [Buffer.from(given), Buffer.from(signature(engine, purpose, body))];
-  if (actual.length !== expected.length || !timingSafeEqual(actual, expected)) return undefined;
+  if (!sameSecret(given, signature(engine, purpose, body))) return undefined;
   return JSON.parse(Buffer.from(body, 'base64url').toString());
 }

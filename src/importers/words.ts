@@ -1,10 +1,10 @@
 // Config's words for lengths and weekly windows, as a person would write them.
-import { DAY, formatDuration, WEEK } from '../contract/duration.ts';
+import { DAY, WEEK, writeDuration } from '../contract/duration.ts';
 import { WEEKDAYS } from '../contract/schedules-time.ts';
 
 /** `90m` as `1h30m`; whole weeks as `2w`. */
 export function lengthOf(ms: number): string {
-  return ms % WEEK === 0 ? `${ms / WEEK}w` : formatDuration(ms, 4).replace(/ 0[dhms]| /g, '');
+  return ms % WEEK === 0 ? `${ms / WEEK}w` : writeDuration(ms);
 }
 
 /** `09:00`, from milliseconds after any midnight. */

@@ -1,11 +1,12 @@
 import { z } from 'zod';
 import { Refusal } from '../contract/errors.ts';
 import { DEPTH_LIMIT, type HttpRequest, header } from '../contract/http.ts';
-import { decodeText } from '../contract/text.ts';
+import { nestsDeeper, parseJson } from '../contract/json.ts';
+import { decodeText, lines } from '../contract/text.ts';
 import type { Alert, Signal } from '../engine/alerts/signal.ts';
 import { httpCall } from '../engine/http-call.ts';
 import type { Engine } from '../engine/kernel.ts';
-import { lines, listOf } from './details.ts';
+import { listOf } from './details.ts';
 import { onCallAddress } from './oncall-address.ts';
 import { type Fields, fieldsOf, isFields, labelsOf, prettyJson, textOf, timeOf } from './payload.ts';
 import { defineSender } from './sender.ts';
@@ -42,18 +43,9 @@ function snsFor(engine: Engine): Sns {
   return sns;
 }
 
-function depthOf(value: unknown, depth = 0): number {
-  if (typeof value !== 'object' || value === null || depth > DEPTH_LIMIT) return depth;
-  return Object.values(value).reduce<number>((most, item) => Math.max(most, depthOf(item, depth + 1)), depth);
-}
-
 function objectIn(text: string): Fields | undefined {
-  try {
-    const value: unknown = JSON.parse(text);
-    return isFields(value) && depthOf(value) <= DEPTH_LIMIT ? value : undefined;
-  } catch {
-    return undefined;
-  }
+  const value = parseJson(text);
+  return isFields(value) && !nestsDeeper(value, DEPTH_LIMIT) ? value : undefined;
 }
 
 /** The message itself, which is what templates see, as in Grafana OnCall. Undefined for a confirmation. */

@@ -1,7 +1,7 @@
 import type { Severity } from '../contract/words.ts';
 import { severityNamed } from '../engine/alerts/severity.ts';
 import type { Signal } from '../engine/alerts/signal.ts';
-import { labelsFromTags, linksOf, listOf, tagsOf } from './details.ts';
+import { attachments, labelsFromTags, linksOf, listOf, tagsOf } from './details.ts';
 import { onCallAddress } from './oncall-address.ts';
 import { type Fields, fieldsOf, labelsOf, needFields, textOf } from './payload.ts';
 import { defineSender } from './sender.ts';
@@ -44,11 +44,8 @@ export function readDatadog(payload: unknown): Signal {
     grouping: key,
     title: titleScope ? `${name} (${titleScope})` : name,
     message: (field('textonlymsg', 'body', 'eventmsg', 'message') ?? '').replace(/^%%%|%%%$/gm, '').trim(),
-    link: links[0]?.href,
-    image: images[0]?.href,
     tags,
-    links,
-    images,
+    ...attachments(links, images),
     alerts: [
       {
         fingerprint: key,

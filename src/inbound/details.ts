@@ -2,7 +2,7 @@
 import { shorten } from '../contract/text.ts';
 import type { Labels } from '../contract/words.ts';
 import { webLink } from '../engine/alerts/prepare.ts';
-import type { Link } from '../engine/alerts/signal.ts';
+import type { Link, Signal } from '../engine/alerts/signal.ts';
 import { isFields, labelsOf, textOf } from './payload.ts';
 
 const MOST_TAGS = 256;
@@ -48,6 +48,7 @@ export function detailLines(details: Labels): string[] {
   return Object.entries(details).map(([name, value]) => `${name}:${value.includes('\n') ? '\n' : ' '}${value.trim()}`);
 }
 
-export function lines(...parts: (string | undefined)[]): string {
-  return parts.filter(Boolean).join('\n');
+/** The first link and the first image lead. */
+export function attachments(links: Link[], images: Link[]): Pick<Signal, 'link' | 'image' | 'links' | 'images'> {
+  return { link: links[0]?.href, image: images[0]?.href, links, images };
 }

@@ -1,6 +1,7 @@
+import { lines } from '../contract/text.ts';
 import type { Labels } from '../contract/words.ts';
 import type { Signal } from '../engine/alerts/signal.ts';
-import { labelsFromTags, lines, linkLines, linksOf, tagsOf } from './details.ts';
+import { attachments, labelsFromTags, linkLines, linksOf, tagsOf } from './details.ts';
 import { type Fields, fieldsOf, isFields, labelsOf, textOf } from './payload.ts';
 import { refuseFields } from './sender.ts';
 
@@ -49,11 +50,8 @@ export function readEvent(event: Fields, annotations: Labels): Signal {
     grouping: key,
     title: textOf(event.summary) ?? '',
     message: lines(textOf(event.body), ...linkLines(links.slice(1))),
-    link: links[0]?.href,
-    image: images[0]?.href,
     tags,
-    links,
-    images,
+    ...attachments(links, images),
     alerts: [
       {
         fingerprint: key,

@@ -1,6 +1,7 @@
+import { lines } from '../contract/text.ts';
 import type { Alert, Signal } from '../engine/alerts/signal.ts';
 import { readAlertmanager } from './alertmanager.ts';
-import { lines, listOf } from './details.ts';
+import { listOf } from './details.ts';
 import {
   checkGrafanaSignature,
   type GrafanaSettings,

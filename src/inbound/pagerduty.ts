@@ -1,11 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { Refusal } from '../contract/errors.ts';
 import { type HttpReply, type HttpRequest, header } from '../contract/http.ts';
+import { lines } from '../contract/text.ts';
 import { receive } from '../engine/alerts/ingest.ts';
 import { severityNamed } from '../engine/alerts/severity.ts';
 import type { Signal } from '../engine/alerts/signal.ts';
 import { recordChange } from '../engine/changes/record.ts';
-import { detailLines, lines, linkLines, linksOf, listOf } from './details.ts';
+import { attachments, detailLines, linkLines, linksOf, listOf } from './details.ts';
 import { type Fields, fieldsOf, isFields, labelsOf, needFields, textOf, timeOf } from './payload.ts';
 import { defineSender, keyed, refuseFields, type SenderEndpoint } from './sender.ts';
 
@@ -53,10 +54,7 @@ export function readPagerDuty(payload: unknown): Signal {
     exact: true,
     title: textOf(summary) ?? '',
     message: lines(...detailLines(details), ...linkLines(links.slice(1))),
-    link: links[0]?.href,
-    image: images[0]?.href,
-    links,
-    images,
+    ...attachments(links, images),
   };
   if (event.event_action === 'acknowledge') return { ...signal, alerts: [], acknowledges: true };
   const firing = event.event_action !== 'resolve';

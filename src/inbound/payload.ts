@@ -1,19 +1,17 @@
 // Senders' payloads are read leniently: a field of the wrong type must not cost the alert.
+
 import { Refusal } from '../contract/errors.ts';
+import { type Fields, isFields } from '../contract/json.ts';
 import { shorten } from '../contract/text.ts';
 import type { Labels } from '../contract/words.ts';
 
-export type Fields = Record<string, unknown>;
+export { type Fields, isFields };
 
 const MOST_LABELS = 256;
 const LONGEST_NAME = 256;
 const LONGEST_VALUE = 10_000;
 const YEAR_1971 = 31_536_000_000;
 const YEAR_9999 = 253_370_764_800_000;
-
-export function isFields(value: unknown): value is Fields {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
 
 export function fieldsOf(value: unknown): Fields {
   return isFields(value) ? value : {};

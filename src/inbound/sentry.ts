@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { secret } from '../contract/fields.ts';
+import { lines } from '../contract/text.ts';
 import type { Alert, Signal } from '../engine/alerts/signal.ts';
-import { lines, listOf } from './details.ts';
+import { listOf } from './details.ts';
 import { onCallAddress } from './oncall-address.ts';
 import { type Fields, fieldsOf, isFields, labelsOf, needFields, prettyJson, textOf } from './payload.ts';
 import { defineSender } from './sender.ts';

@@ -1,7 +1,9 @@
 // Reads TraceStax's events, as documented and as its SDKs really send them. No schema: this is the hot path.
+
 import { RUN_STATUSES, type RunStatus } from '../contract/fleet.ts';
 import { plainLine, plainText, shorten } from '../contract/text.ts';
 import type { QueueReport, Report, RunReport, SnapshotReport, WorkerReport } from '../engine/fleet/reports.ts';
+import { listOf } from './details.ts';
 import { type Fields, fieldsOf, isFields } from './payload.ts';
 
 export const EVENT_BYTES = 64 * 1024;
@@ -16,8 +18,6 @@ export interface Fault {
   fault: string;
   tooLarge?: true;
 }
-
-const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
 
 function nameOf(value: unknown): string | null {
   if (typeof value !== 'string') return typeof value === 'number' ? String(value) : null;

@@ -1,3 +1,4 @@
+import { parseJson } from '../contract/json.ts';
 import type { Alert, Signal } from '../engine/alerts/signal.ts';
 import { labelsFromTags, listOf, tagsOf } from './details.ts';
 import { onCallAddress } from './oncall-address.ts';
@@ -12,11 +13,7 @@ const STATUSES = new Map<string | undefined, Alert['status']>([
 
 /** In a query, each object comes as JSON text. */
 function objectOf(value: unknown): Fields {
-  try {
-    return fieldsOf(typeof value === 'string' ? JSON.parse(value) : value);
-  } catch {
-    return {};
-  }
+  return fieldsOf(typeof value === 'string' ? parseJson(value) : value);
 }
 
 /** A test, or a warning that a certificate ends soon. */

@@ -2,12 +2,12 @@ import { type Refusal, refusals } from '../contract/errors.ts';
 import type { Group } from '../contract/groups.ts';
 import type { Endpoint, HttpReply } from '../contract/http.ts';
 import { groupsNumbered } from '../engine/alerts/present.ts';
+import { escapeMarkup } from '../engine/escapes.ts';
 import type { Engine } from '../engine/kernel.ts';
 import { ACT_PATH, readActLink } from './act-link.ts';
 import { act, verbIn } from './acting.ts';
 import { cleanLine } from './card.ts';
 import { fit } from './fit.ts';
-import { escapeMarkup } from './markup.ts';
 
 const MOST_SHOWN = 20;
 

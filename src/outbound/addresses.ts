@@ -12,7 +12,3 @@ export function under(base: string, path: string, query: Record<string, string |
 export function isLoopback(address: string): boolean {
   return /^(localhost|127(\.\d+){3}|\[::1\])$/i.test(new URL(address).hostname);
 }
-
-export function basicAuth(user: string, password: string): string {
-  return `Basic ${Buffer.from(`${user}:${password}`).toString('base64')}`;
-}

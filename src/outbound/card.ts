@@ -1,11 +1,11 @@
 import { DateTime } from 'luxon';
 import { formatDuration } from '../contract/duration.ts';
 import type { Group } from '../contract/groups.ts';
-import { counted, plainLine, plainText } from '../contract/text.ts';
+import { counted, lines, plainLine, plainText } from '../contract/text.ts';
 import { type Labels, type Severity, severityRank } from '../contract/words.ts';
 import type { Message, Page } from '../engine/delivery/service.ts';
 import type { Engine } from '../engine/kernel.ts';
-import { fit, lines } from './fit.ts';
+import { fit } from './fit.ts';
 
 const LONGEST_LINK = 500;
 const MOST_LABELS = 20;

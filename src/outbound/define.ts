@@ -1,7 +1,8 @@
 import { z } from 'zod';
-import { messageOf } from '../contract/errors.ts';
 import { marksIn } from '../engine/config/marks.ts';
 import type { Service } from '../engine/delivery/service.ts';
+import { asRetry } from '../engine/delivery/service.ts';
+import { escapeUrl } from '../engine/escapes.ts';
 
 /** Shorter text is too common to be taken for a secret. */
 const SHORTEST_SECRET = 6;
@@ -17,7 +18,7 @@ function withoutSecrets(text: string, schema: z.ZodType, destination: object): s
   return [...marksIn(schema, destination)]
     .flatMap(({ secret, value }) => (secret && typeof value === 'string' ? partsOf(value) : []))
     .filter((part) => part.length >= SHORTEST_SECRET)
-    .flatMap((part) => [part, encodeURIComponent(part.toWellFormed())])
+    .flatMap((part) => [part, escapeUrl(part)])
     .reduce((rest, part) => rest.replaceAll(part, '***'), text)
     .replace(/\/act\/[\w.-]+/g, '/act/***');
 }
@@ -31,9 +32,7 @@ export function defineService<Shape extends z.ZodRawShape>(
   return {
     ...service,
     async send(message, sending) {
-      const outcome = await service
-        .send(message, sending)
-        .catch((error) => ({ result: 'retry' as const, reason: messageOf(error) }));
+      const outcome = await service.send(message, sending).catch(asRetry);
       if (outcome.result === 'delivered') return outcome;
       return { ...outcome, reason: withoutSecrets(outcome.reason, schema, sending.destination) };
     },

@@ -5,14 +5,14 @@ import { SECOND } from '../contract/duration.ts';
 import { messageOf } from '../contract/errors.ts';
 import { address, secret } from '../contract/fields.ts';
 import { deliveryReported } from '../contract/replies.ts';
-import { plainLine } from '../contract/text.ts';
+import { lines, plainLine } from '../contract/text.ts';
 import type { Message, Outcome } from '../engine/delivery/service.ts';
 import { type Engine, TOCSIN } from '../engine/kernel.ts';
 import { actLink } from './act-link.ts';
 import { isLoopback } from './addresses.ts';
 import { cardOf, commandHint } from './card.ts';
 import { defineService } from './define.ts';
-import { fit, lines } from './fit.ts';
+import { fit } from './fit.ts';
 
 type Mail = SendMailOptions & { messageId: string; references?: string };
 

@@ -1,4 +1,4 @@
-import { shorten } from '../contract/text.ts';
+import { lines, shorten } from '../contract/text.ts';
 
 /** ASCII, since one character outside GSM-7 more than doubles what a text message costs. */
 const CUT = '... [cut]';
@@ -30,9 +30,4 @@ export function fitBetween(
 ): string {
   const room = limit - size(`${before}\n\n${after ?? ''}`);
   return fit(lines(before, fit(middle, room, size), after), limit, size);
-}
-
-/** Those that are there, one a line. */
-export function lines(...parts: (string | false | null | undefined)[]): string {
-  return parts.filter(Boolean).join('\n');
 }

@@ -1,11 +1,12 @@
 import { MINUTE } from '../contract/duration.ts';
 import { address, httpUrl, secret } from '../contract/fields.ts';
+import { lines } from '../contract/text.ts';
+import { escapeMarkdown } from '../engine/escapes.ts';
 import { httpCall } from '../engine/http-call.ts';
 import { under } from './addresses.ts';
 import { cardOf, keyOf } from './card.ts';
 import { defineService } from './define.ts';
-import { fit, lines } from './fit.ts';
-import { escapeMarkdown } from './markup.ts';
+import { fit } from './fit.ts';
 import { lookUp, outcomeOf, withPause } from './outcome.ts';
 
 /** Grafana OnCall or IRM, through a formatted webhook integration. */

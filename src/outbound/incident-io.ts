@@ -1,12 +1,13 @@
 import { z } from 'zod';
 import { MINUTE } from '../contract/duration.ts';
 import { address, secret } from '../contract/fields.ts';
+import { lines } from '../contract/text.ts';
+import { escapeMarkdown } from '../engine/escapes.ts';
 import { httpCall } from '../engine/http-call.ts';
 import { under } from './addresses.ts';
 import { cardOf, keyOf, someLabels } from './card.ts';
 import { defineService } from './define.ts';
-import { fit, lines } from './fit.ts';
-import { escapeMarkdown } from './markup.ts';
+import { fit } from './fit.ts';
 import { lookUp, outcomeOf } from './outcome.ts';
 
 const API = 'https://api.incident.io';

@@ -1,15 +1,15 @@
 import { z } from 'zod';
 import { messageOf } from '../contract/errors.ts';
 import { address, code, secret } from '../contract/fields.ts';
-import { shorten } from '../contract/text.ts';
+import { lines, shorten } from '../contract/text.ts';
 import { compiled } from '../engine/config/code.ts';
 import type { Message, Outcome, Sending } from '../engine/delivery/service.ts';
+import { escapeMarkup } from '../engine/escapes.ts';
 import { type Call, httpCall } from '../engine/http-call.ts';
 import { under } from './addresses.ts';
 import { cardOf, cleanLine, keyOf, someLabels } from './card.ts';
 import { defineService } from './define.ts';
-import { fit, fitBetween, lines } from './fit.ts';
-import { escapeMarkup } from './markup.ts';
+import { fit, fitBetween } from './fit.ts';
 import { jsonIn, outcomeOf, withReceipt } from './outcome.ts';
 
 const settings = {

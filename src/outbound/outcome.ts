@@ -1,5 +1,6 @@
 import { SECOND } from '../contract/duration.ts';
 import { header } from '../contract/http.ts';
+import { parseJson } from '../contract/json.ts';
 import { plainLine } from '../contract/text.ts';
 import type { Outcome, Receipt } from '../engine/delivery/service.ts';
 import { type Answer, type Call, httpCall } from '../engine/http-call.ts';
@@ -35,12 +36,8 @@ export function withPause(outcome: Outcome, { status }: Answer, wait: number): O
 
 /** The answer as a JSON object; empty when it is anything else, such as a proxy's error page. */
 export function jsonIn<Shape>({ bytes }: Answer): Partial<Shape> {
-  try {
-    const value = JSON.parse(bytes.toString());
-    return typeof value === 'object' && value !== null ? value : {};
-  } catch {
-    return {};
-  }
+  const value = parseJson(bytes.toString());
+  return typeof value === 'object' && value !== null ? value : {};
 }
 
 /** Reads something from a service. What it throws holds the status alone, since a body may quote a secret. */

@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import { messageOf } from '../contract/errors.ts';
 import { address, code, httpUrl, mapOf, secret } from '../contract/fields.ts';
+import { parseJson } from '../contract/json.ts';
 import { compiled } from '../engine/config/code.ts';
+import { escapeJson, escapeMarkup, escapeUrl } from '../engine/escapes.ts';
 import { cleanLine } from './card.ts';
-import { escapeMarkup } from './markup.ts';
 
 const TAG = /\{[{%#]/;
 
@@ -47,14 +48,12 @@ export interface Request {
 }
 
 type Escape = (printed: string) => string;
-const inUrl: Escape = (printed) => encodeURIComponent(printed.toWellFormed());
-const inJson: Escape = (printed) => JSON.stringify(printed).slice(1, -1);
 /** A header is one line of ASCII. */
-const inHeader: Escape = (printed) => cleanLine(printed).replace(/[^ -~]+/g, inUrl);
+const inHeader: Escape = (printed) => cleanLine(printed).replace(/[^ -~]+/g, escapeUrl);
 
 function escapeFor(contentType: string): Escape {
-  if (/json/i.test(contentType)) return inJson;
-  if (/x-www-form-urlencoded/i.test(contentType)) return inUrl;
+  if (/json/i.test(contentType)) return escapeJson;
+  if (/x-www-form-urlencoded/i.test(contentType)) return escapeUrl;
   return /xml|html/i.test(contentType) ? escapeMarkup : (printed) => printed;
 }
 
@@ -67,7 +66,7 @@ export function renderRequest(templates: Templates, variables: Record<string, un
       throw new Error(`the ${what} template failed: ${messageOf(error)}`);
     }
   };
-  const url = render('url', templates.url, inUrl).trim();
+  const url = render('url', templates.url, escapeUrl).trim();
   if (TAG.test(templates.url) && /\/(\.|%2e){1,2}(\/|$)/i.test(url.replace(/[?#].*/s, ''))) {
     throw new Error('the url template gave a path with . or .. in it, which would lead somewhere else');
   }
@@ -77,17 +76,8 @@ export function renderRequest(templates: Templates, variables: Record<string, un
   }
   const type = headers['content-type'] ?? '';
   const body = templates.body === undefined ? undefined : render('body', templates.body, escapeFor(type));
-  if (body !== undefined && /[/+]json\b/i.test(type) && !isJson(body)) {
+  if (body !== undefined && /[/+]json\b/i.test(type) && parseJson(body) === undefined) {
     throw new Error('the body template did not give JSON; put text in quotes, and pass other values through tojson');
   }
   return { url, method: templates.method ?? 'POST', headers, body };
-}
-
-function isJson(text: string): boolean {
-  try {
-    JSON.parse(text);
-    return true;
-  } catch {
-    return false;
-  }
 }

@@ -2,13 +2,14 @@ import { z } from 'zod';
 import { SECOND } from '../contract/duration.ts';
 import { address, secret } from '../contract/fields.ts';
 import { header } from '../contract/http.ts';
+import { lines } from '../contract/text.ts';
 import type { Message, Outcome, Sending } from '../engine/delivery/service.ts';
+import { escapeMarkdown } from '../engine/escapes.ts';
 import { type Answer, type Call, httpCall } from '../engine/http-call.ts';
 import { under } from './addresses.ts';
 import { cardOf, keyOf } from './card.ts';
 import { defineService } from './define.ts';
-import { fit, lines } from './fit.ts';
-import { escapeMarkdown } from './markup.ts';
+import { fit } from './fit.ts';
 import { jsonIn, lookUp, outcomeOf, withPause, withReceipt } from './outcome.ts';
 
 const settings = {

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
 import { SECOND } from '../contract/duration.ts';
 import { address, secret } from '../contract/fields.ts';
+import { lines } from '../contract/text.ts';
 import { STATES } from '../contract/words.ts';
 import type { Message, Outcome, Sending } from '../engine/delivery/service.ts';
 import { httpCall } from '../engine/http-call.ts';
@@ -10,7 +11,7 @@ import { actFrom, verbIn } from './acting.ts';
 import { under } from './addresses.ts';
 import { cardOf } from './card.ts';
 import { defineService } from './define.ts';
-import { fit, fitBetween, lines } from './fit.ts';
+import { fit, fitBetween } from './fit.ts';
 import { jsonIn, outcomeOf, withReceipt } from './outcome.ts';
 
 const settings = {

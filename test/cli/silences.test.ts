@@ -8,7 +8,7 @@ test('silences are tried, added, listed and expired from the command line', asyn
   await t.raise({ instance: 'db-1' });
   const matchers = ['alertname=DiskFull', 'instance=~db-.*'];
   expect((await run('silences', 'add', ...matchers, '--dry-run')).stdout).toContain('1 firing alert: all of 1 group');
-  const { json } = await run('silences', 'add', ...matchers, '--to', '18:00', '-c', 'new disk', '--json');
+  const { json } = await run('silences', 'add', ...matchers, '--to', '18:00', '-m', 'new disk', '--json');
   expect(json).toMatchObject({ ends_at: '2026-01-05T17:00:00.000Z', groups: [1] });
   expect((await run('silences')).stdout).toMatch(
     /active .*instance=~"db-\.\*" +all +until .*18:00 +#1 +owner +new disk/,

@@ -1,8 +1,8 @@
 import type { Client } from '../../client/client.ts';
 import { Refusal } from '../../contract/errors.ts';
 import type { GroupOutcome } from '../../contract/groups.ts';
+import { groupNumber } from '../arguments.ts';
 import { type Command, type Context, defineCommand, type Flag } from '../command.ts';
-import { groupNumber } from '../group-text.ts';
 
 function tell({ show }: Pick<Context<unknown>, 'show'>, outcomes: GroupOutcome[], done: string): void {
   show(outcomes, () =>

@@ -5,7 +5,6 @@ import { formatAmount } from '../../contract/fleet-words.ts';
 import { counted } from '../../contract/text.ts';
 import { type Backtest, backtest, type Episode } from '../../engine/fleet/anomaly/backtest.ts';
 import type { Point } from '../../engine/fleet/anomaly/reading.ts';
-import { wallClockOf } from '../../engine/fleet/anomaly/wall-clock.ts';
 import { defineCommand } from '../command.ts';
 import { readBytes } from '../files.ts';
 import { coloured, terminalWidth } from '../fleet/draw.ts';
@@ -88,7 +87,7 @@ export const commands = [
       }
       const { points, missing } = readSeries(await readBytes(file, FILE_BYTES), flags);
       const rule = { sensitivity, falls: !flags.rises, cyclic: true };
-      const result = backtest(points, flags.method ?? 'learned', rule, wallClockOf(flags.timezone));
+      const result = backtest(points, flags.method ?? 'learned', rule, flags.timezone);
       if (missing > 0) remark(`Left out ${counted(missing, 'row')} with no value.`);
       if (!result.bands.some(Boolean)) remark('Too short to judge: the baseline needs 288 points, or 48 over a day.');
       const alerts = result.episodes.map((episode) => ({

@@ -2,8 +2,8 @@ import { formatDuration } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
 import type { ChainOnCall } from '../../contract/escalation.ts';
 import { didYouMean } from '../../contract/suggest.ts';
+import { groupNumber } from '../arguments.ts';
 import { defineCommand } from '../command.ts';
-import { groupNumber } from '../group-text.ts';
 import { table } from '../table.ts';
 
 const list = defineCommand({

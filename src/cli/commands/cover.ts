@@ -1,17 +1,12 @@
 import type { Client } from '../../client/client.ts';
-import { Refusal } from '../../contract/errors.ts';
 import type { Swap } from '../../contract/schedules.ts';
+import { numberIn } from '../arguments.ts';
 import { defineCommand } from '../command.ts';
 import { between, type RangeFlags, rangeFlags, rangeOf, zonesOf } from '../schedule-text.ts';
 import { table } from '../table.ts';
 
 const all = { flags: '--all', help: 'those that are over too' };
-const note = { flags: '--note <text>', help: 'why' };
-
-function idOf(text: string | undefined, what: string): number {
-  if (/^#?[1-9]\d{0,14}$/.test(text ?? '')) return Number(text?.replace('#', ''));
-  throw new Refusal('invalid', `"${text}" is not an id; \`tocsin ${what} list\` shows them.`);
-}
+const note = { flags: '-m, --note <text>', help: 'why' };
 
 async function when(client: Client, cover: { schedule: string; start: string; end: string }): Promise<string> {
   return between(cover, (await zonesOf(client, cover.schedule))(cover.schedule));
@@ -61,7 +56,7 @@ const removeOverride = defineCommand({
   usage: 'override remove <id>',
   summary: 'Remove an override; the part that has passed stays on record',
   async run({ args: [id], client, show }) {
-    const removed = await (await client()).call('overrides.delete', { id: idOf(id, 'override') });
+    const removed = await (await client()).call('overrides.delete', { id: numberIn(id, 'an id', 'override list') });
     show(removed, () => `Removed override ${removed.id} of ${removed.schedule}.`);
   },
 });
@@ -116,7 +111,7 @@ const takeSwap = defineCommand<{ user?: string }>({
   flags: [{ flags: '--user <name>', help: 'who takes them; you unless given' }],
   async run({ args: [id], flags: { user }, client, show }) {
     const daemon = await client();
-    const swap = await daemon.call('swaps.take', { id: idOf(id, 'swap'), user });
+    const swap = await daemon.call('swaps.take', { id: numberIn(id, 'an id', 'swap list'), user });
     const times = await when(daemon, swap);
     show(swap, () => `${swap.taker} covers for ${swap.user} on ${swap.schedule}, ${times}.`);
   },
@@ -126,7 +121,7 @@ const cancelSwap = defineCommand({
   usage: 'swap cancel <id>',
   summary: 'Withdraw a request, taken or not',
   async run({ args: [id], client, show }) {
-    const swap = await (await client()).call('swaps.cancel', { id: idOf(id, 'swap') });
+    const swap = await (await client()).call('swaps.cancel', { id: numberIn(id, 'an id', 'swap list') });
     show(swap, () => `Withdrew swap ${swap.id}; ${swap.user} keeps those shifts.`);
   },
 });

@@ -1,7 +1,7 @@
 import { DELIVERY_STATUSES, type DeliveryStatus } from '../../contract/deliveries.ts';
 import { Refusal } from '../../contract/errors.ts';
+import { groupNumber } from '../arguments.ts';
 import { defineCommand } from '../command.ts';
-import { groupNumber } from '../group-text.ts';
 import { ago, table } from '../table.ts';
 
 const list = defineCommand<{

@@ -1,4 +1,5 @@
 import { Refusal } from '../../contract/errors.ts';
+import { isFields, parseJson } from '../../contract/json.ts';
 import { CodeError } from '../../languages/errors.ts';
 import { choose } from '../choose.ts';
 import { defineCommand } from '../command.ts';
@@ -17,12 +18,9 @@ const languages: Record<string, (text: string, variables: Variables) => Promise<
 
 async function readVariables(file: string): Promise<Variables> {
   const text = await readText(file);
-  try {
-    const value = JSON.parse(text);
-    if (typeof value === 'object' && value !== null && !Array.isArray(value)) return value;
-  } catch {
-    // It may be YAML; if it is neither, that parser names the line.
-  }
+  const value = parseJson(text);
+  if (isFields(value)) return value;
+  // It may be YAML; if it is neither, that parser names the line.
   return new (await import('../yaml-file.ts')).YamlFile(file, text).fields();
 }
 

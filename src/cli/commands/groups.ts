@@ -3,8 +3,9 @@ import { iso, parseDuration } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
 import type { Input } from '../../contract/operations.ts';
 import { SEVERITIES, STATES } from '../../contract/words.ts';
+import { groupNumber } from '../arguments.ts';
 import { defineCommand } from '../command.ts';
-import { groupNumber, groupPage, groupsTable } from '../group-text.ts';
+import { groupPage, groupsTable } from '../group-text.ts';
 
 type ListFlags = Omit<Input<'groups.list'>, 'limit'> & { limit?: string; search?: string; mine?: boolean };
 

@@ -9,9 +9,8 @@ import {
   incidentName,
 } from '../../contract/incidents-words.ts';
 import { plainLine, shorten } from '../../contract/text.ts';
+import { groupNumber, incidentNumber } from '../arguments.ts';
 import { type Command, defineCommand, type Flag } from '../command.ts';
-import { groupNumber } from '../group-text.ts';
-import { incidentNumber } from '../incident-number.ts';
 import { ago, table } from '../table.ts';
 import { targetsOf } from './paging.ts';
 

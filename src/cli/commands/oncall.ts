@@ -1,5 +1,6 @@
 import { formatDuration } from '../../contract/duration.ts';
 import type { OnCallNow } from '../../contract/schedules.ts';
+import { namesText } from '../../contract/text.ts';
 import { defineCommand } from '../command.ts';
 import { moment } from '../schedule-text.ts';
 import { table } from '../table.ts';
@@ -20,7 +21,7 @@ const oncall = defineCommand<{ at?: string }>({
         found,
         {
           SCHEDULE: (each) => each.schedule,
-          'ON CALL': ({ users }) => users.join(', ') || 'nobody',
+          'ON CALL': ({ users }) => namesText(users),
           UNTIL: until,
           NEXT: ({ next }) => next?.users.join(', '),
           THROUGH: ({ reasons }) => [...new Set(reasons.map(({ why }) => why))].join('; ') || null,

@@ -2,8 +2,8 @@ import type { Client } from '../../client/client.ts';
 import { Refusal } from '../../contract/errors.ts';
 import type { Target } from '../../contract/targets.ts';
 import { SEVERITIES, type Severity } from '../../contract/words.ts';
+import { groupNumber } from '../arguments.ts';
 import { defineCommand, type Flag } from '../command.ts';
-import { groupNumber } from '../group-text.ts';
 
 const TARGETS_HELP = 'a person, team:NAME or schedule:NAME; several with commas';
 const important: Flag = { flags: '--important', help: "use each person's important rules" };
@@ -62,7 +62,7 @@ const escalate = defineCommand<{ to?: string; note?: string; important?: boolean
   summary: "Go on to a chain's next page now, or add responders",
   flags: [
     { flags: '--to <who>', help: `add responders, and leave the chain be: ${TARGETS_HELP}` },
-    { flags: '--note <text>', help: 'tell them why' },
+    { flags: '-m, --note <text>', help: 'tell them why' },
     important,
   ],
   async run({ args, flags: { to, note, important }, client, show }) {

@@ -1,19 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { ActionRun, OutputChunk, Parameter } from '../../contract/actions.ts';
-import { Refusal } from '../../contract/errors.ts';
 import { incidentName } from '../../contract/incidents-words.ts';
 import { plainText } from '../../contract/text.ts';
+import { groupNumber, incidentNumber, numberIn, parametersIn } from '../arguments.ts';
 import { type Command, type Context, defineCommand, type Flag } from '../command.ts';
-import { groupNumber } from '../group-text.ts';
-import { incidentNumber } from '../incident-number.ts';
 import { ago, table } from '../table.ts';
 
 const POLL_MS = 200;
 
-function runNumber(text = ''): number {
-  if (/^[1-9]\d{0,14}$/.test(text)) return Number(text);
-  throw new Refusal('invalid', `"${text}" is not a run's number; \`tocsin actions runs\` lists them.`);
-}
+const runNumber = (text: string | undefined): number => numberIn(text, "a run's number", 'actions runs');
 
 interface Place {
   group?: string;
@@ -88,12 +83,7 @@ const start = defineCommand<Place & { detach?: boolean }>({
   flags: [...placeFlags, { flags: '-d, --detach', help: 'start it and return' }],
   async run(context) {
     const [slug = '', ...pairs] = context.args;
-    const entries = pairs.map((pair) => {
-      const [, name, value] = /^([^=]+)=(.*)$/s.exec(pair) ?? [];
-      if (name === undefined) throw new Refusal('invalid', `"${pair}" is not a parameter; write name=value.`);
-      return [name, value];
-    });
-    const request = { slug, parameters: Object.fromEntries(entries), ...placeOf(context.flags) };
+    const request = { slug, parameters: parametersIn(pairs), ...placeOf(context.flags) };
     const run = await (await context.client()).call('actions.run', request);
     return context.flags.detach ? context.show(run, () => lineOf(run)) : follow(run.number, true, context);
   },

@@ -1,14 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Refusal } from '../../contract/errors.ts';
 import type { Input } from '../../contract/operations.ts';
 import type { Run, RunDetail, RunStep } from '../../contract/workflows-runs.ts';
+import { numberIn, parametersIn } from '../arguments.ts';
 import { defineCommand } from '../command.ts';
 import { ago, table } from '../table.ts';
 
-function numberIn(text = '', what = "a run's number"): number {
-  if (/^#?[1-9]\d{0,14}$/.test(text)) return Number(text.replace('#', ''));
-  throw new Refusal('invalid', `"${text}" is not ${what}.`);
-}
+const runNumber = (text: string | undefined): number => numberIn(text, "a run's number", 'runs list');
 
 const said = ({ error, note, until }: RunStep): string =>
   [error ?? note, until && `until ${until}`].filter(Boolean).join(', ');
@@ -69,7 +66,7 @@ const showOne = defineCommand({
   usage: 'runs show <number>',
   summary: 'Show each item of a run; --json adds their payloads',
   async run({ args: [number], client, show }) {
-    const run = await (await client()).call('runs.show', { number: numberIn(number) });
+    const run = await (await client()).call('runs.show', { number: runNumber(number) });
     show(run, () => describe(run));
   },
 });
@@ -85,17 +82,13 @@ const start = defineCommand<{ node?: string; template?: string; wait?: boolean }
     { flags: '--wait', help: 'wait for its end, and exit 1 if it failed, was cancelled or stopped short' },
   ],
   async run({ args: [canvas = '', ...pairs], flags: { node: at, template, wait }, client, show }) {
-    const entries = pairs.map((pair) => {
-      const [, name, value] = /^([^=]+)=(.*)$/s.exec(pair) ?? [];
-      if (!name) throw new Refusal('invalid', `"${pair}" is not a parameter; write name=value.`);
-      return [name, value];
-    });
+    const parameters = parametersIn(pairs);
     const daemon = await client();
     const started = await daemon.call('runs.start', {
       canvas,
       node: at,
       template,
-      parameters: Object.fromEntries(entries),
+      parameters,
     });
     if (!wait) return show(started, () => `Started run ${started.number} of ${started.canvas}.`);
     for (let pause = 50; ; pause = Math.min(2000, pause * 2)) {
@@ -108,22 +101,22 @@ const start = defineCommand<{ node?: string; template?: string; wait?: boolean }
   },
 });
 
-const approve = defineCommand<{ node?: string; comment?: string }>({
+const approve = defineCommand<{ node?: string; note?: string }>({
   usage: 'runs approve <number>',
   summary: 'Approve what a run waits for',
-  flags: [node, { flags: '--comment <text>', help: 'kept with the answer' }],
-  async run({ args: [number], flags: { node: at, comment }, client, show }) {
-    const run = await (await client()).call('runs.approve', { number: numberIn(number), node: at, comment });
+  flags: [node, { flags: '-m, --note <text>', help: 'kept with the answer' }],
+  async run({ args: [number], flags: { node: at, note }, client, show }) {
+    const run = await (await client()).call('runs.approve', { number: runNumber(number), node: at, comment: note });
     show(run, () => `Approved. ${headline(run)}`);
   },
 });
 
-const reject = defineCommand<{ node?: string; reason: string }>({
+const reject = defineCommand<{ node?: string; note: string }>({
   usage: 'runs reject <number>',
   summary: 'Reject what a run waits for',
-  flags: [node, { flags: '--reason <text>', help: 'kept with the answer', required: true }],
-  async run({ args: [number], flags: { node: at, reason }, client, show }) {
-    const run = await (await client()).call('runs.reject', { number: numberIn(number), node: at, reason });
+  flags: [node, { flags: '-m, --note <text>', help: 'kept with the answer', required: true }],
+  async run({ args: [number], flags: { node: at, note }, client, show }) {
+    const run = await (await client()).call('runs.reject', { number: runNumber(number), node: at, reason: note });
     show(run, () => `Rejected. ${headline(run)}`);
   },
 });
@@ -133,7 +126,7 @@ const push = defineCommand<{ node?: string }>({
   summary: 'Push a run through a wait or a time gate',
   flags: [node],
   async run({ args: [number], flags, client, show }) {
-    const run = await (await client()).call('runs.push', { number: numberIn(number), node: flags.node });
+    const run = await (await client()).call('runs.push', { number: runNumber(number), node: flags.node });
     show(run, () => `Pushed through. ${headline(run)}`);
   },
 });
@@ -142,7 +135,7 @@ const cancel = defineCommand({
   usage: 'runs cancel <number>',
   summary: 'Cancel a run, and all that it has queued',
   async run({ args: [number], client, show }) {
-    const run = await (await client()).call('runs.cancel', { number: numberIn(number) });
+    const run = await (await client()).call('runs.cancel', { number: runNumber(number) });
     show(run, () => headline(run));
   },
 });

@@ -3,6 +3,7 @@ import { formatDuration } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
 import type { CalendarStatus } from '../../contract/schedules.ts';
 import type { Shift } from '../../contract/schedules-shifts.ts';
+import { namesText } from '../../contract/text.ts';
 import { defineCommand } from '../command.ts';
 import { between, moment, type RangeFlags, rangeFlags, rangeOf, shiftsCsv } from '../schedule-text.ts';
 import { ago, table } from '../table.ts';
@@ -22,7 +23,7 @@ const list = defineCommand({
           {
             NAME: ({ name }) => name,
             ZONE: ({ timezone }) => timezone,
-            'ON CALL': ({ on_call }) => on_call.join(', ') || 'nobody',
+            'ON CALL': ({ on_call }) => namesText(on_call),
             PEOPLE: ({ people }) => people.join(', ') || null,
           },
           'No schedules. Add one with tocsin apply.',

@@ -9,7 +9,7 @@ import { table } from '../table.ts';
 const localZone = (): string => Intl.DateTimeFormat().resolvedOptions().timeZone ?? 'UTC';
 const local = (time: string): string => moment(time, localZone());
 
-const comment = { flags: '-c, --comment <text>', help: 'why' };
+const note = { flags: '-m, --note <text>', help: 'why' };
 const ends = [
   { flags: '--for <duration>', help: 'such as 2h or 1w' },
   { flags: '--to <time>', help: 'in place of --for: 2026-01-05T09:00, 18:00 or "fri 18:00"' },
@@ -51,7 +51,7 @@ const list = defineCommand<{ all?: boolean }>({
       WHEN: when,
       MUTES: ({ groups }) => numbered(groups) || null,
       BY: ({ created_by }) => created_by,
-      COMMENT: (silence) => silence.comment,
+      NOTE: (silence) => silence.comment,
     };
     show(silences, () =>
       table(silences, columns, 'No silences. Add one with tocsin silences add NAME=VALUE --for 2h.'),
@@ -61,7 +61,7 @@ const list = defineCommand<{ all?: boolean }>({
 
 interface Terms extends RangeFlags {
   timezone?: string;
-  comment?: string;
+  note?: string;
 }
 
 const add = defineCommand<Terms & { integration?: string; window?: string[]; dryRun?: boolean }>({
@@ -72,7 +72,7 @@ const add = defineCommand<Terms & { integration?: string; window?: string[]; dry
     ...ends,
     { flags: '--window <window...>', help: 'only at these times each week, such as "sat-sun 02:00-04:00"' },
     { flags: '--integration <name>', help: 'every integration unless given' },
-    comment,
+    note,
     { flags: '--dry-run', help: 'show what it would match now, and add nothing' },
   ],
   async run({ args, flags, client, show, remark }) {
@@ -81,7 +81,7 @@ const add = defineCommand<Terms & { integration?: string; window?: string[]; dry
     const match = args.join(', ');
     const reach = await daemon.call('silences.preview', { match, integration });
     if (flags.dryRun) return show(reach, () => reachText(reach));
-    const asked = { match, integration, ...rangeOf(flags), windows, timezone, comment: flags.comment };
+    const asked = { match, integration, ...rangeOf(flags), windows, timezone, comment: flags.note };
     const silence = await daemon.call('silences.create', asked);
     show(silence, () => `Silence ${shortId(silence.id)}: ${silence.match}, ${when(silence)}.`);
     remark(reach.alerts > 0 ? reachText(reach) : 'It matches no alert that is firing now.');
@@ -90,17 +90,17 @@ const add = defineCommand<Terms & { integration?: string; window?: string[]; dry
 
 const update = defineCommand<Terms>({
   usage: 'silences update <id>',
-  summary: 'Move the end of a silence, or change its comment',
-  flags: [...ends, comment],
+  summary: 'Move the end of a silence, or change its note',
+  flags: [...ends, note],
   async run({ args: [id = ''], flags, client, show }) {
     const { to, for: length, timezone = localZone() } = flags;
-    if ((to ?? length ?? flags.comment) === undefined) throw new Refusal('invalid', 'Give --for, --to or --comment.');
+    if ((to ?? length ?? flags.note) === undefined) throw new Refusal('invalid', 'Give --for, --to or --note.');
     const silence = await (await client()).call('silences.update', {
       id,
       to,
       for: length,
       timezone,
-      comment: flags.comment,
+      comment: flags.note,
     });
     show(silence, () => `Silence ${shortId(silence.id)}: ${silence.match}, ${when(silence)}.`);
   },
@@ -127,19 +127,19 @@ const listModes = defineCommand({
       UNTIL: ({ ends_at }) => local(ends_at),
       GROUP: ({ group }) => group,
       BY: ({ started_by }) => started_by,
-      COMMENT: (mode) => mode.comment,
+      NOTE: (mode) => mode.comment,
     };
     show(modes, () => table(modes, columns, 'No integration is in maintenance or debug mode.'));
   },
 });
 
-const start = defineCommand<{ for: string; debug?: boolean; comment?: string }>({
+const start = defineCommand<{ for: string; debug?: boolean; note?: string }>({
   usage: 'maintenance start <integration>',
   summary: "Keep an integration's new groups from paging, or move the end of that time",
   flags: [
     { flags: '--for <duration>', help: 'such as 1h; at most 30d', required: true },
     { flags: '--debug', help: 'let groups form and show as firing, but page nobody' },
-    comment,
+    note,
   ],
   async run({ args: [integration = ''], flags, client, show }) {
     const mode = flags.debug ? 'debug' : 'maintenance';
@@ -147,7 +147,7 @@ const start = defineCommand<{ for: string; debug?: boolean; comment?: string }>(
       integration,
       mode,
       for: flags.for,
-      comment: flags.comment,
+      comment: flags.note,
     });
     const gathered = started.group ? ` New groups are attached to #${started.group}.` : '';
     show(started, () => `${integration} is in ${mode} mode until ${local(started.ends_at)}.${gathered}`);

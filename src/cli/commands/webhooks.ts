@@ -1,7 +1,7 @@
 import { plainLine, shorten } from '../../contract/text.ts';
 import type { WebhookResponse } from '../../contract/webhooks.ts';
+import { groupNumber } from '../arguments.ts';
 import { defineCommand } from '../command.ts';
-import { groupNumber } from '../group-text.ts';
 import { ago, table } from '../table.ts';
 
 const NONE = 'This webhook has made no such request.';

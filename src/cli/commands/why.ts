@@ -1,7 +1,7 @@
 import { type Explanation, MARKS } from '../../contract/insight-why.ts';
 import { plainLine } from '../../contract/text.ts';
+import { groupNumber } from '../arguments.ts';
 import { defineCommand } from '../command.ts';
-import { groupNumber } from '../group-text.ts';
 
 function explanationText({ number, title, answer, sections }: Explanation): string {
   const parts = sections.map((section) => {

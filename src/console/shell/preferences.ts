@@ -1,9 +1,9 @@
 import { existsSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { messageOf, Refusal } from '../../contract/errors.ts';
+import { isFields } from '../../contract/json.ts';
 import { didYouMean } from '../../contract/suggest.ts';
 import { readJsonFile } from '../json-file.ts';
-import { isRecord } from '../themes/theme.ts';
 import { Signal } from './signal.ts';
 
 export interface Settings {
@@ -42,8 +42,8 @@ const RULES: Record<keyof Settings, readonly [string, (value: unknown) => boolea
   bell: flag,
   detail: flag,
   sort: ['urgency, newest or oldest', (value) => ['urgency', 'newest', 'oldest'].includes(value as string)],
-  filters: ['names and filters', (value) => isRecord(value) && Object.values(value).every(isText)],
-  keys: ['actions and their keys', (value) => isRecord(value) && Object.values(value).flat().every(isText)],
+  filters: ['names and filters', (value) => isFields(value) && Object.values(value).every(isText)],
+  keys: ['actions and their keys', (value) => isFields(value) && Object.values(value).flat().every(isText)],
 };
 
 const NAME = 'console';
@@ -81,7 +81,7 @@ export class Preferences extends Signal {
   private read(): Record<string, unknown> {
     try {
       const content = existsSync(this.file) ? readJsonFile(this.file) : {};
-      if (!isRecord(content)) throw new Error('expected an object of settings');
+      if (!isFields(content)) throw new Error('expected an object of settings');
       return content;
     } catch (error) {
       throw new Refusal('invalid', `${NAME}.json: ${messageOf(error)}`);

@@ -1,4 +1,5 @@
 import { Refusal } from '../../contract/errors.ts';
+import { isFields } from '../../contract/json.ts';
 import { didYouMean } from '../../contract/suggest.ts';
 import { COLOUR_ROLES, type ColourRole } from './roles.ts';
 
@@ -18,14 +19,10 @@ export interface Theme {
   basic: Partial<Colours>;
 }
 
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
-
 const invalid = (message: string): Refusal => new Refusal('invalid', message);
 
 function readColours(section: 'colors' | 'basic', value: unknown = {}): Partial<Colours> {
-  if (!isRecord(value)) throw invalid(`${section}: expected an object of roles and colours`);
+  if (!isFields(value)) throw invalid(`${section}: expected an object of roles and colours`);
   const names = ['default', ...TERMINAL_COLOURS];
   const entries = Object.entries(value).map(([role, written]) => {
     if (!(COLOUR_ROLES as readonly string[]).includes(role)) {
@@ -44,7 +41,7 @@ function readColours(section: 'colors' | 'basic', value: unknown = {}): Partial<
 
 /** Checks a theme file's content. It may extend one of `known`, and then names only the roles it changes. */
 export function readTheme(name: string, content: unknown, known: readonly Theme[]): Theme {
-  if (!isRecord(content)) throw invalid('expected an object with "colors"');
+  if (!isFields(content)) throw invalid('expected an object with "colors"');
   const keys = ['about', 'extends', 'colors', 'basic'];
   const stray = Object.keys(content).find((key) => !keys.includes(key));
   if (stray !== undefined) throw invalid(`unknown key "${stray}"${didYouMean(stray, keys)}`);

@@ -1,6 +1,7 @@
 // What the translations between Grafana OnCall's API and tocsin's config have in common. All of them are pure.
+
 import { z } from 'zod';
-import { formatDuration, millis, SECOND } from '../duration.ts';
+import { millis, SECOND, writeDuration } from '../duration.ts';
 import { formatProblem, Refusal } from '../errors.ts';
 import { parseWithProblems } from '../problems.ts';
 
@@ -55,7 +56,7 @@ export function optionalName(names: Names, kind: NamedKind, field: string, id: s
 }
 
 export function durationOf(seconds: number): string {
-  return formatDuration(seconds * SECOND, 4).replace(/(^| )0[dhms]| /g, '') || '0s';
+  return writeDuration(seconds * SECOND);
 }
 
 export function secondsOf(duration: string): number {

@@ -1,5 +1,6 @@
 import { iso, millis } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
+import { groupBy } from '../../contract/grouped.ts';
 import type { HttpRequest } from '../../contract/http.ts';
 import { compileMatchers } from '../../contract/matchers.ts';
 import type { Labels } from '../../contract/words.ts';
@@ -97,9 +98,7 @@ function compareInGroup({ labels: a }: OpenAlert, { labels: b }: OpenAlert): num
 }
 
 function gathered<Key>(alerts: readonly OpenAlert[], keyOf: (alert: OpenAlert) => Key): [OpenAlert, ...OpenAlert[]][] {
-  const lists = new Map<Key, [OpenAlert, ...OpenAlert[]]>();
-  for (const alert of alerts) if (!lists.get(keyOf(alert))?.push(alert)) lists.set(keyOf(alert), [alert]);
-  return [...lists.values()];
+  return [...groupBy(alerts, keyOf).values()];
 }
 
 const getAlerts = route('GET', '/alerts', 'viewer', async (request, asker) => {

@@ -1,5 +1,6 @@
 import { iso, SECOND } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
+import { type Fields, isFields } from '../../contract/json.ts';
 import type { Matcher } from '../../contract/matchers.ts';
 import { shorten } from '../../contract/text.ts';
 import { integrationId, integrationWithId } from '../../engine/alerts/integration-ids.ts';
@@ -8,7 +9,6 @@ import { allSilences } from '../../engine/silences/listing.ts';
 import { createSilence, expireSilence, silenceNamed, updateSilence } from '../../engine/silences/silences.ts';
 import { stretchOf } from '../../engine/silences/standing.ts';
 import type { SilenceRow } from '../../engine/silences/tables.ts';
-import { type Fields, isFields } from '../../inbound/payload.ts';
 import { Fault, instantOf } from '../../inbound/prometheus-posts.ts';
 import { type Asker, bodyOf, filterOf, route } from './face.ts';
 

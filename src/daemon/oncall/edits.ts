@@ -1,17 +1,16 @@
 import { isDeepStrictEqual } from 'node:util';
 import { formatProblem, Refusal } from '../../contract/errors.ts';
+import { isFields } from '../../contract/json.ts';
 import type { Wire } from '../../contract/oncall/wire.ts';
 import { editConfig, renameResource } from '../../engine/config/apply.ts';
 import type { Edit } from '../../engine/config/plan.ts';
 import type { Writing } from './route.ts';
 
-const isMap = (value: unknown): value is Wire => typeof value === 'object' && value !== null && !Array.isArray(value);
-
 /** A request changes the fields that it names, and leaves the others. */
 export function merged<Base extends Wire>(base: Base, body: Wire): Base {
   const changed = Object.entries(body).map(([key, value]) => {
     const old = Object.hasOwn(base, key) ? base[key] : undefined;
-    return [key, isMap(old) && isMap(value) ? merged(old, value) : value];
+    return [key, isFields(old) && isFields(value) ? merged(old, value) : value];
   });
   return { ...base, ...Object.fromEntries(changed) };
 }
@@ -26,7 +25,7 @@ export function patched<Value extends object>(stored: Value, before: object, aft
     const [held, old, fresh] = [result[key], from[key], to[key]];
     if (isDeepStrictEqual(old, fresh)) continue;
     if (fresh === undefined) delete result[key];
-    else result[key] = isMap(held) && isMap(old) && isMap(fresh) ? patched(held, old, fresh) : fresh;
+    else result[key] = isFields(held) && isFields(old) && isFields(fresh) ? patched(held, old, fresh) : fresh;
   }
   return result as Value;
 }

@@ -1,5 +1,7 @@
 // One route of Grafana OnCall's API: who asks, what they sent, and how OnCall words a refusal.
+
 import { formatProblem, Refusal, refusals } from '../../contract/errors.ts';
+import { append } from '../../contract/grouped.ts';
 import type { HttpReply, HttpRequest } from '../../contract/http.ts';
 import { badField, type Ids, type NamedKind, type Names, type Wire } from '../../contract/oncall/wire.ts';
 import type { OperationName, Output } from '../../contract/operations.ts';
@@ -126,7 +128,7 @@ export function refuse({ code, message, problems }: Refusal): HttpReply {
   const fields = new Map<string, string[]>();
   for (const { path, message } of problems) {
     const field = String(path[0] ?? 'non_field_errors');
-    fields.set(field, [...(fields.get(field) ?? []), formatProblem({ path: path.slice(1), message })]);
+    append(fields, field, formatProblem({ path: path.slice(1), message }));
   }
   return { status, json: Object.fromEntries(fields) };
 }

@@ -1,5 +1,6 @@
 import { deliveryEvents } from '../../contract/deliveries.ts';
 import { MINUTE } from '../../contract/duration.ts';
+import { groupBy } from '../../contract/grouped.ts';
 import type { Change, Deadline } from '../kernel.ts';
 import { post } from './send.ts';
 import { type DeliveryRow, factsOf, type PaceRow } from './tables.ts';
@@ -13,12 +14,7 @@ export function isBundled({ channel, group_number }: DeliveryRow): boolean {
 }
 
 function byBundle(rows: readonly DeliveryRow[]): Map<string, DeliveryRow[]> {
-  const bundles = new Map<string, DeliveryRow[]>();
-  for (const row of rows) {
-    const key = row.held_for ?? JSON.stringify([row.destination, row.person, row.channel, row.news]);
-    if (!bundles.get(key)?.push(row)) bundles.set(key, [row]);
-  }
-  return bundles;
+  return groupBy(rows, (row) => row.held_for ?? JSON.stringify([row.destination, row.person, row.channel, row.news]));
 }
 
 /** Posts or holds rows that are about to be stored. Those of one change go together, since they are here together. */

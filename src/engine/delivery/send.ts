@@ -1,11 +1,12 @@
 import { deliveryEvents } from '../../contract/deliveries.ts';
 import { MINUTE, SECOND } from '../../contract/duration.ts';
-import { messageOf } from '../../contract/errors.ts';
+import { groupBy } from '../../contract/grouped.ts';
 import { shorten } from '../../contract/text.ts';
 import { type State, severityRank } from '../../contract/words.ts';
 import type { Change, Conclusion, Errand, View } from '../kernel.ts';
 import { serviceOf } from './channels.ts';
 import type { Message, Outcome, Page, Service } from './service.ts';
+import { asRetry } from './service.ts';
 import { type DeliveryRow, factsOf, laneOf } from './tables.ts';
 import { wordedFor } from './wording.ts';
 
@@ -41,11 +42,8 @@ async function review(view: View, rows: DeliveryRow[], service: Service): Promis
   const { db } = view;
   const numbers = rows.flatMap((row) => row.group_number ?? []);
   if (numbers.length === 0) return rows.map((row) => ({ row, message: JSON.parse(row.page) }));
-  const history = new Map<string, DeliveryRow[]>();
   const earlier = db.selectFrom('deliveries').selectAll().where('group_number', 'in', numbers);
-  for (const row of await earlier.where('attempts', '>', 0).orderBy('id').execute()) {
-    if (!history.get(laneOf(row))?.push(row)) history.set(laneOf(row), [row]);
-  }
+  const history = groupBy(await earlier.where('attempts', '>', 0).orderBy('id').execute(), laneOf);
   const states = new Map<number, State>();
   if (rows.some(({ news, person }) => news === 'firing' && (person || service.wakes))) {
     const groups = await db.selectFrom('groups').select(['number', 'state']).where('number', 'in', numbers).execute();
@@ -105,8 +103,6 @@ export const sendDelivery: Errand<number[]> = {
     };
   },
 };
-
-export const asRetry = (error: unknown): Outcome => ({ result: 'retry', reason: messageOf(error) });
 
 async function update(change: Change, rows: DeliveryRow[], fields: Partial<DeliveryRow>): Promise<void> {
   if (rows.length === 0) return;

@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import type { Destination } from '../../contract/deliveries.ts';
+import { messageOf } from '../../contract/errors.ts';
 import type { Group } from '../../contract/groups.ts';
 import type { Channel } from '../../contract/personal-rules.ts';
 import type { State } from '../../contract/words.ts';
@@ -87,3 +88,6 @@ declare module '../kernel.ts' {
     services: readonly Service[];
   }
 }
+
+/** A send that threw may work next time. */
+export const asRetry = (error: unknown): Outcome => ({ result: 'retry', reason: messageOf(error) });

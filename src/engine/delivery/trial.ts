@@ -7,8 +7,9 @@ import type { Call, Handlers, View } from '../kernel.ts';
 import { atConsole } from '../people/presence.ts';
 import { channelsOf, lineTo, serviceOf } from './channels.ts';
 import { deliveryOf, envelope } from './outbox.ts';
-import { asRetry, record } from './send.ts';
+import { record } from './send.ts';
 import type { Notice, Outcome, Recipient } from './service.ts';
+import { asRetry } from './service.ts';
 
 const PATIENCE = 20 * SECOND;
 

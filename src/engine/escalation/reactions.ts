@@ -2,6 +2,7 @@ import { configChanged } from '../../contract/config.ts';
 import { deliveryEvents } from '../../contract/deliveries.ts';
 import { MINUTE } from '../../contract/duration.ts';
 import { CLOSE_CALL, escalationEvents } from '../../contract/escalation-events.ts';
+import { groupBy } from '../../contract/grouped.ts';
 import { groupEvents } from '../../contract/groups.ts';
 import { scheduleEvents } from '../../contract/schedules-events.ts';
 import { OWN_INTEGRATION } from '../alerts/findings.ts';
@@ -111,10 +112,8 @@ function resultOf(type: string, data: { attempt: number; wait?: number }): Resul
 }
 
 export const chainsHearOfDeliveries = on([delivered, retrying, failed, dropped], async (change, events) => {
-  const pages = new Map<number | null, typeof events>();
-  for (const event of events) {
-    if (event.data.news === 'firing' && !pages.get(event.group)?.push(event)) pages.set(event.group, [event]);
-  }
+  const firing = events.filter(({ data }) => data.news === 'firing');
+  const pages = groupBy(firing, ({ group }) => group);
   const escalations = change.unit(EscalationSet);
   // Once a message has arrived, later ones matter only to a fallback.
   const listening = (await escalations.load([...pages.keys()])).filter(

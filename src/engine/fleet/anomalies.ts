@@ -1,10 +1,12 @@
 // Feeds each series' finished steps to its detectors.
+
 import { MINUTE } from '../../contract/duration.ts';
 import type { Metric } from '../../contract/fleet.ts';
+import { groupBy } from '../../contract/grouped.ts';
 import { shorten } from '../../contract/text.ts';
 import { downtimeWithin, type Outage } from '../downtime.ts';
 import type { Change } from '../kernel.ts';
-import { wallClockOf } from './anomaly/wall-clock.ts';
+import { wallClock } from '../schedules/wall-clock.ts';
 import { type Baseline, type Charted, judge, troubleOf, watchedOf } from './baseline.ts';
 import type { Fleet } from './fleets.ts';
 import { measures, metricsOf } from './metrics.ts';
@@ -12,7 +14,7 @@ import type { OpenAlerts, Subject } from './open-alerts.ts';
 import type { QueueState, Trouble } from './queue.ts';
 import { merged, type Rollup } from './rollups.ts';
 import type { ErrorGroup } from './samples.ts';
-import { floorTo, groupBy, HISTORY, STEP } from './tables.ts';
+import { floorTo, HISTORY, STEP } from './tables.ts';
 
 /** These bound how long one commit holds the write lock; the rest follow in the next. */
 const MOST = { series: 50, steps: 3000 };
@@ -52,7 +54,7 @@ async function alarming({ change, fleet }: Round): Promise<string[]> {
 
 /** A dire start to a step counts as a point at once, so that it does not wait five minutes for its page. */
 function lookEarly({ change, fleet }: Round, due: Due, baseline: Baseline, rollup: Rollup): void {
-  const step = { at: change.now, wallClock: wallClockOf(fleet.settings.anomalies?.timezone)(change.now), rollup };
+  const step = { at: change.now, wallClock: wallClock(fleet.settings.anomalies?.timezone).wall(change.now), rollup };
   for (const metric of metricsOf(due.job)) {
     const watched = baseline[metric];
     if (!watched?.band || watched.fault || metric === 'throughput') continue;
@@ -98,11 +100,11 @@ async function advance(round: Round, due: Due): Promise<number> {
   const steps = groupBy(minutes, ({ at }) => floorTo(at, STEP));
   const rollupAt = (at: number): Rollup => merged((steps.get(at) ?? []).map(({ data }) => JSON.parse(data)));
   const baseline: Baseline = JSON.parse(due.data ?? '{}');
-  const wallClock = wallClockOf(fleet.settings.anomalies?.timezone);
+  const clock = wallClock(fleet.settings.anomalies?.timezone);
   const first = due.data === null ? floorTo(minutes[0]?.at ?? running, STEP) : since;
   const points = [];
   for (let at = first; at < running; at += STEP) {
-    const step = { at, wallClock: wallClock(at), rollup: rollupAt(at) };
+    const step = { at, wallClock: clock.wall(at), rollup: rollupAt(at) };
     // While tocsin is away nothing is counted, and afterwards all that was held back comes at once.
     const miscounted = downtimeWithin(outages, at - STEP, at + STEP) > 0;
     const point: Partial<Record<Metric, Charted>> = {};

@@ -1,6 +1,8 @@
 // Workers, queues and jobs as the API gives them.
+
 import { iso, isoOrNull, MINUTE } from '../../contract/duration.ts';
 import type { Job, Queue, Worker } from '../../contract/fleet.ts';
+import { groupBy } from '../../contract/grouped.ts';
 import { outagesSince } from '../downtime.ts';
 import type { View } from '../kernel.ts';
 import { type Fleet, loadQueues, loadWorkers } from './fleets.ts';
@@ -9,7 +11,7 @@ import { loadAlerts, type OpenAlert } from './open-alerts.ts';
 import { minimumOf } from './queue.ts';
 import { loadMinutes, type Minute, runsIn } from './recent.ts';
 import { type Histogram, merged, percentile } from './rollups.ts';
-import { floorTo, groupBy, HISTORY, STEP, seriesOf } from './tables.ts';
+import { floorTo, HISTORY, STEP, seriesOf } from './tables.ts';
 import { byQueue, intervalOf, isSuppressed, queuesOf, statusOf } from './worker.ts';
 
 const SPARK_MINUTES = 30;

@@ -1,12 +1,14 @@
 // The hot path: everything that arrived for one commit is folded in memory, with a few reads and writes for the lot.
+
 import { SECOND } from '../../contract/duration.ts';
+import { groupBy } from '../../contract/grouped.ts';
 import type { Change, Engine } from '../kernel.ts';
 import { type Fleet, fleetsNamed, fleetWithId, saveQueues, saveWorkers } from './fleets.ts';
 import type { DumpReport, LineageReport, Report, RunReport } from './reports.ts';
 import { Roster } from './roster.ts';
 import { markOf, Seen } from './seen.ts';
 import { SeriesWrites } from './series-writes.ts';
-import { groupBy, HISTORY } from './tables.ts';
+import { HISTORY } from './tables.ts';
 import { watchAt } from './watch.ts';
 
 export interface Receipt {

@@ -42,16 +42,5 @@ export function seriesOf(integration: string, queue: string, job: string | null 
   return job === null ? `${integration}\n${queue}` : `${integration}\n${queue}\n${job}`;
 }
 
-export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
-  }
-  return groups;
-}
-
 /** Stands for the queues or jobs that are past their limit. */
 export const OTHER = '(other)';

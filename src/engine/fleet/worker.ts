@@ -1,9 +1,11 @@
 // One worker process: what it has said, and when its silence starts to mean something.
+
 import { HOUR, MINUTE, SECOND } from '../../contract/duration.ts';
 import type { Worker } from '../../contract/fleet.ts';
+import { groupBy } from '../../contract/grouped.ts';
 import type { Outage } from '../downtime.ts';
 import type { HeartbeatReport, WorkerReport } from './reports.ts';
-import { groupBy, HISTORY } from './tables.ts';
+import { HISTORY } from './tables.ts';
 
 const DEFAULT_INTERVAL = 30 * SECOND;
 /** These SDKs report once a minute, whatever their documentation says. */

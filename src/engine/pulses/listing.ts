@@ -1,5 +1,6 @@
 import { DAY, iso, isoOrNull, MINUTE } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
+import { groupBy } from '../../contract/grouped.ts';
 import type { Parsed } from '../../contract/operations.ts';
 import {
   HISTORY_STEPS,
@@ -109,8 +110,7 @@ export async function listPulses(view: View, { integration, kind, status }: Pars
     .selectAll()
     .where((row) => row.or([row('resolved_at', 'is', null), row('resolved_at', '>', view.now - HISTORY_STEPS * DAY)]))
     .execute();
-  const outages = new Map<string, PulseOutageRow[]>();
-  for (const outage of recent) outages.set(outage.pulse_id, [...(outages.get(outage.pulse_id) ?? []), outage]);
+  const outages = groupBy(recent, (outage) => outage.pulse_id);
   const order = (pulse: Pulse): string =>
     [PULSE_STATUSES.indexOf(pulse.status), pulse.integration, pulse.name, pulse.service, pulse.environment].join('\n');
   return (await allPulses(view, integration))

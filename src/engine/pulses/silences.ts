@@ -1,5 +1,5 @@
 import { DAY, WEEK } from '../../contract/duration.ts';
-import { wallClock } from './week.ts';
+import { wallClock } from '../schedules/wall-clock.ts';
 
 /** A gap that was long enough to alert. It is taken for an outage unless something here explains it. */
 export type Silence = [from: number, to: number];
@@ -21,7 +21,7 @@ export function cameBefore(earlier: Silence[], [from, to]: Silence, ago: number)
 
 export function touchesWeekend([from, to]: Silence, zone: string): boolean {
   // The epoch began on a Thursday.
-  const sinceSaturday = (wallClock(from, zone) - 2 * DAY) % WEEK;
+  const sinceSaturday = (wallClock(zone).wall(from) - 2 * DAY) % WEEK;
   return sinceSaturday < 2 * DAY || WEEK - sinceSaturday < to - from;
 }
 

@@ -1,5 +1,5 @@
-import { IANAZone } from 'luxon';
 import { HOUR, MINUTE, SECOND } from '../../contract/duration.ts';
+import { wallClock } from '../schedules/wall-clock.ts';
 
 /** How long ago the last occurrence usually is, for each hour of the week, in each of the last three weeks. */
 export interface WeekState {
@@ -29,18 +29,6 @@ function median(values: number[]): number {
   return values.sort((a, b) => a - b)[values.length >> 1] ?? 0;
 }
 
-const offsets = new Map<string, number>();
-
-/** `at` as the zone's clocks show it. Offsets are remembered, since asking costs more than all the rest. */
-export function wallClock(at: number, zone: string): number {
-  if (zone === 'UTC') return at;
-  const key = `${zone} ${Math.floor(at / HOUR)}`;
-  if (offsets.size > 10_000) offsets.clear();
-  const offset = offsets.get(key) ?? IANAZone.create(zone).offset(at) * MINUTE;
-  offsets.set(key, offset);
-  return at + offset;
-}
-
 export class Week {
   private readonly steps = new Uint8Array(HOURS * WEEKS);
   private readonly usualByHour = new Map<number, number | undefined>();
@@ -61,7 +49,7 @@ export class Week {
 
   /** Undefined until this time of day has been seen. */
   usualAge(at: number): number | undefined {
-    const wall = wallClock(at, this.zone);
+    const wall = wallClock(this.zone).wall(at);
     const before = this.usualIn(Math.floor((wall - EDGE) / HOUR) % HOURS);
     const after = this.usualIn(Math.floor((wall + EDGE) / HOUR) % HOURS);
     return before && after && Math.max(before, after);
@@ -134,7 +122,7 @@ export class Week {
   /** Gives each wall-clock hour of a gap, with the age at either end of its part. */
   private eachHour(from: number, to: number, visit: (hour: number, start: number, end: number) => void): void {
     for (let at = Math.max(from, to - WEEKS * HOURS * HOUR); at < to; ) {
-      const wall = wallClock(at, this.zone);
+      const wall = wallClock(this.zone).wall(at);
       const end = Math.min(to, at + HOUR - (wall % HOUR));
       visit(Math.floor(wall / HOUR), at - from, end - from);
       at = end;

@@ -1,5 +1,6 @@
 import { formatDuration, isoOrNull } from '../../contract/duration.ts';
 import { scheduleEvents } from '../../contract/schedules-events.ts';
+import { namesText } from '../../contract/text.ts';
 import { tellPerson } from '../escalation/notices.ts';
 import { type Change, on, type Reaction } from '../kernel.ts';
 import { onCall } from './on-call.ts';
@@ -35,7 +36,7 @@ const atHandoff = on([scheduleEvents.handoff], async (change, events) => {
       ];
       tellPerson(change, user, { title: `You are on call for ${schedule}`, text: sentences.filter(Boolean).join(' ') });
     }
-    const text = `On call now: ${to.join(', ') || 'nobody'}.`;
+    const text = `On call now: ${namesText(to)}.`;
     for (const user of leaving) tellPerson(change, user, { title: `Your shift on ${schedule} is over`, text });
   }
 });

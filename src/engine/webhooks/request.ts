@@ -1,38 +1,27 @@
 import { messageOf } from '../../contract/errors.ts';
+import { isFields, parseJson } from '../../contract/json.ts';
 import type { Wire } from '../../contract/oncall/wire.ts';
 import type { Webhook } from '../../contract/webhooks.ts';
 import { compiled } from '../config/code.ts';
+import { escapeJson, escapeUrl } from '../escapes.ts';
 import type { Call } from '../http-call.ts';
-
-type Escape = (printed: string) => string;
-
-const inJson: Escape = (printed) => JSON.stringify(printed).slice(1, -1);
-const inUrl: Escape = (printed) => encodeURIComponent(printed.toWellFormed());
+import { basicAuth } from '../http-call.ts';
 
 /** Throws with the key's name, so that the timeline says which template to mend. */
 export function rendered(webhook: Webhook, key: 'when' | 'url' | 'headers' | 'data', event: Wire, now: number): string {
   try {
-    const escaping = { when: undefined, url: inUrl, headers: inJson, data: inJson }[key];
+    const escaping = { when: undefined, url: escapeUrl, headers: escapeJson, data: escapeJson }[key];
     return compiled.jinja(webhook[key] ?? '').render(event, { now, escape: escaping });
   } catch (error) {
     throw new Error(`its ${key} template failed: ${messageOf(error)}`);
   }
 }
 
-function objectIn(text: string): Wire | undefined {
-  try {
-    const value = JSON.parse(text);
-    return typeof value === 'object' && value !== null ? value : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
 function headersOf(webhook: Webhook, event: Wire, now: number): Record<string, string> {
   const { username = '', password, authorization } = webhook;
-  const own = objectIn(rendered(webhook, 'headers', event, now).trim() || '{}');
-  if (!own || Array.isArray(own)) throw new Error('its headers template did not print a JSON object');
-  const basic = (username || password) && `Basic ${Buffer.from(`${username}:${password ?? ''}`).toString('base64')}`;
+  const own = parseJson(rendered(webhook, 'headers', event, now).trim() || '{}');
+  if (!isFields(own)) throw new Error('its headers template did not print a JSON object');
+  const basic = (username || password) && basicAuth(username, password ?? '');
   // A header is one line of Latin-1, whatever the alert says.
   const line = (value: unknown): string => String(value).replace(/[^ -~\u00a0-\u00ff]+/g, ' ');
   const headers = Object.fromEntries(Object.entries(own).map(([name, value]) => [name.toLowerCase(), line(value)]));
@@ -50,6 +39,6 @@ export function requestOf(webhook: Webhook, event: Wire, now: number): Call & { 
   const headers = headersOf(webhook, event, now);
   if (!['POST', 'PUT', 'PATCH'].includes(method)) return { url, method, headers };
   const body = forward_all ? JSON.stringify(event) : rendered(webhook, 'data', event, now);
-  const type = forward_all || objectIn(body) ? 'application/json' : 'text/plain; charset=utf-8';
+  const type = forward_all || parseJson(body) instanceof Object ? 'application/json' : 'text/plain; charset=utf-8';
   return { url, method, body, headers: { 'content-type': type, ...headers } };
 }

@@ -1,11 +1,8 @@
+import { lines } from '../../contract/text.ts';
 import type { Message } from '../../engine/delivery/service.ts';
+import { escapeSlack } from '../../engine/escapes.ts';
 import { type Card, commandHint } from '../card.ts';
-import { fit, lines, type Size } from '../fit.ts';
-
-/** Without this, `<!channel>` in an alert would ping everyone. */
-export function escapeSlack(text: string): string {
-  return text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
-}
+import { fit, type Size } from '../fit.ts';
 
 const escapedSize: Size = (text) => escapeSlack(text).length;
 

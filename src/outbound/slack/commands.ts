@@ -1,5 +1,6 @@
 import { Refusal } from '../../contract/errors.ts';
 import { didYouMean } from '../../contract/suggest.ts';
+import { namesText } from '../../contract/text.ts';
 import type { Config } from '../../engine/config/config.ts';
 import type { Caller, Engine } from '../../engine/kernel.ts';
 import { ownerOf, refused } from '../acting.ts';
@@ -27,7 +28,7 @@ const oncall: SlashCommand = {
     const schedules = await engine.call('schedules.oncall', { schedule: text || undefined }, caller);
     const rows = schedules.map(({ schedule, users, until, timezone, next }) => {
       const end = until ? ` until ${timeIn(until, config.get('users', caller.name)?.timezone ?? timezone)}` : '';
-      return `${schedule}: ${users.join(', ') || 'nobody'}${end}${next ? `, then ${next.users.join(', ')}` : ''}`;
+      return `${schedule}: ${namesText(users)}${end}${next ? `, then ${next.users.join(', ')}` : ''}`;
     });
     return rows.join('\n') || 'There are no schedules.';
   },

@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { address, secret } from '../../contract/fields.ts';
 import type { Outcome, Sending } from '../../engine/delivery/service.ts';
-import { type Call, httpCall } from '../../engine/http-call.ts';
-import { basicAuth, under } from '../addresses.ts';
+import { basicAuth, type Call, httpCall } from '../../engine/http-call.ts';
+import { under } from '../addresses.ts';
 import { jsonIn, outcomeOf } from '../outcome.ts';
 
 const phoneNumber = z

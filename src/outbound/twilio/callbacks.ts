@@ -1,13 +1,14 @@
-import { createHmac, timingSafeEqual } from 'node:crypto';
+import { createHmac } from 'node:crypto';
 import { Refusal } from '../../contract/errors.ts';
 import { type Endpoint, type HttpReply, type HttpRequest, header } from '../../contract/http.ts';
+import { escapeMarkup } from '../../engine/escapes.ts';
+import { sameSecret } from '../../engine/ids.ts';
 import type { Engine, View } from '../../engine/kernel.ts';
 import { publicUrl } from '../../engine/links.ts';
 import { awaited } from '../../engine/replies/poll.ts';
 import { readActLink } from '../act-link.ts';
 import { act, refused, verbIn } from '../acting.ts';
 import { fit } from '../fit.ts';
-import { escapeMarkup } from '../markup.ts';
 import type { Settings } from './api.ts';
 import { hearReply } from './replies.ts';
 import { askForKey, KEYS, say, twiml } from './speech.ts';
@@ -34,11 +35,8 @@ function signedByTwilio(request: HttpRequest, view: View): { form: URLSearchPara
   const destination = view.config.get('destinations', request.params.destination ?? '');
   const settings = destination?.type === 'twilio' ? (destination as unknown as Settings) : undefined;
   const form = new URLSearchParams(request.bytes().toString());
-  const given = Buffer.from(header(request, 'x-twilio-signature') ?? '');
-  const signs = (url: string): boolean => {
-    const expected = Buffer.from(twilioSignature(settings?.auth_token ?? '', url, form));
-    return given.length === expected.length && timingSafeEqual(given, expected);
-  };
+  const given = header(request, 'x-twilio-signature') ?? '';
+  const signs = (url: string): boolean => sameSecret(given, twilioSignature(settings?.auth_token ?? '', url, form));
   if (settings && spellings(publicUrl(view) + request.url).some(signs)) return { form, settings };
   throw new Refusal(
     'forbidden',

@@ -1,10 +1,11 @@
+import { lines } from '../../contract/text.ts';
 import type { Message, Sending } from '../../engine/delivery/service.ts';
 import { publicUrl } from '../../engine/links.ts';
 import { actLink, packNumbers } from '../act-link.ts';
 import { isLoopback } from '../addresses.ts';
 import { type Card, cardOf, commandHint } from '../card.ts';
 import { defineService } from '../define.ts';
-import { fit, fitBetween, lines } from '../fit.ts';
+import { fit, fitBetween } from '../fit.ts';
 import { withReceipt } from '../outcome.ts';
 import { create, type Settings, settings, TWILIO } from './api.ts';
 import { poller } from './poller.ts';

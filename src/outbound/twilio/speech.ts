@@ -1,8 +1,8 @@
 import { counted } from '../../contract/text.ts';
 import type { Message } from '../../engine/delivery/service.ts';
+import { escapeMarkup } from '../../engine/escapes.ts';
 import { type Card, cleanLine } from '../card.ts';
 import { fit } from '../fit.ts';
-import { escapeMarkup } from '../markup.ts';
 
 export const KEYS: Record<string, string> = { 1: 'acknowledge', 2: 'resolve', 3: 'silence' };
 

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { DAY, HOUR, MINUTE, WEEK } from '../../../src/contract/duration.ts';
 import { backtest } from '../../../src/engine/fleet/anomaly/backtest.ts';
 import { newDetector, observe } from '../../../src/engine/fleet/anomaly/detector.ts';
-import { wallClockOf } from '../../../src/engine/fleet/anomaly/wall-clock.ts';
+import { wallClock } from '../../../src/engine/schedules/wall-clock.ts';
 import { noise } from './noise.ts';
 
 const MONDAY = Date.UTC(2026, 0, 5);
@@ -39,13 +39,12 @@ describe('a healthy series raises nothing', () => {
   });
 
   test('office hours across a change of the clocks, given the zone', () => {
-    const wallClock = wallClockOf('Europe/Berlin');
+    const clock = wallClock('Europe/Berlin');
     const start = Date.UTC(2026, 2, 2);
-    const points = series(35, (t, n) => office(wallClock(start + t) - start, n), { start });
-    const late = (clock) =>
-      backtest(points, 'learned', RULE, clock).episodes.filter((each) => each.start > start + WEEK);
-    expect(late(wallClock)).toEqual([]);
-    expect(late(wallClockOf(undefined))).not.toEqual([]);
+    const points = series(35, (t, n) => office(clock.wall(start + t) - start, n), { start });
+    const late = (zone) => backtest(points, 'learned', RULE, zone).episodes.filter((each) => each.start > start + WEEK);
+    expect(late('Europe/Berlin')).toEqual([]);
+    expect(late(undefined)).not.toEqual([]);
   });
 });
 

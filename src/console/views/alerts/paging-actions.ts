@@ -1,5 +1,6 @@
 import { Refusal } from '../../../contract/errors.ts';
 import type { Target as Recipient } from '../../../contract/targets.ts';
+import { namesText } from '../../../contract/text.ts';
 import { SEVERITIES, type Severity } from '../../../contract/words.ts';
 import type { Shell } from '../../shell/shell.ts';
 import { muted, toned } from '../../text/line.ts';
@@ -43,7 +44,7 @@ async function recipients({ client }: Shell): Promise<Choice<Recipient>[]> {
     value: { kind, name },
   });
   return [
-    ...schedules.map(({ schedule, users: on }) => choice('schedule', schedule, `${on.join(', ') || 'nobody'} on call`)),
+    ...schedules.map(({ schedule, users: on }) => choice('schedule', schedule, `${namesText(on)} on call`)),
     ...people.map(({ name, at_console }) => ({
       ...choice('user', name),
       aside: at_console && toned('ok', 'at a console'),

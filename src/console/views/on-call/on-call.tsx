@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import { HOUR, iso, MINUTE } from '../../../contract/duration.ts';
+import { namesText } from '../../../contract/text.ts';
 import { useKeys, useNow, useShell } from '../../shell/hooks.ts';
 import { defineKeys } from '../../shell/keys.ts';
 import { useLive } from '../../shell/live.ts';
@@ -33,7 +34,7 @@ const keys = defineKeys('oncall', 'On call', {
 
 async function takeShift(shell: Shell, schedule: string, users: string[], until: string): Promise<string | undefined> {
   const when = untilText(until, shell.session.now());
-  const lines = [`You will be paged in place of ${users.join(', ') || 'nobody'} until ${when}.`];
+  const lines = [`You will be paged in place of ${namesText(users)} until ${when}.`];
   if (!(await confirm(shell, { title: `Take ${schedule}?`, lines, verb: 'take it' }))) return undefined;
   await shell.client.call('overrides.create', { schedule, to: until });
   return `You have ${schedule} until ${when}`;

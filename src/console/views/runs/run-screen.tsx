@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react';
+import { isFields } from '../../../contract/json.ts';
 import type { RunItem } from '../../../contract/workflows-runs.ts';
 import { isSetback } from '../../../contract/workflows-words.ts';
 import { useKeys, useNow, useSession, useShell } from '../../shell/hooks.ts';
@@ -24,14 +25,12 @@ function browsable({ payloads, settings, error }: RunItem): object {
   return { ...(error && { error }), ...(payloads.length > 1 ? { payloads } : payloads[0]), config: settings };
 }
 
-const isMap = (value: unknown): value is object => typeof value === 'object' && value !== null && !Array.isArray(value);
-
 /** Its values, two levels deep, so that a command's output or an answer's status is read without unfolding anything. */
 function preview(item: RunItem | undefined, width: number): Line[] {
   const value = item?.payloads[0]?.data ?? item?.settings;
-  const entries = isMap(value) ? Object.entries(value).filter(([name]) => name !== 'headers') : [];
+  const entries = isFields(value) ? Object.entries(value).filter(([name]) => name !== 'headers') : [];
   const opened = entries.flatMap(([name, inner]): [string, unknown][] =>
-    isMap(inner) ? Object.entries(inner).map(([key, each]) => [`${name}.${key}`, each]) : [[name, inner]],
+    isFields(inner) ? Object.entries(inner).map(([key, each]) => [`${name}.${key}`, each]) : [[name, inner]],
   );
   const telling = opened.filter(([, inner]) => inner !== null && inner !== '');
   return telling.slice(0, 30).flatMap(([name, inner]) => {

@@ -1,5 +1,6 @@
 import { type ReactNode, useLayoutEffect, useState } from 'react';
 import { iso, MINUTE } from '../../../contract/duration.ts';
+import { append } from '../../../contract/grouped.ts';
 import type { ScheduleSummary } from '../../../contract/schedules.ts';
 import { useKeys, useLatest, useNow, useShell } from '../../shell/hooks.ts';
 import { defineKeys } from '../../shell/keys.ts';
@@ -49,7 +50,7 @@ async function chooseZone(shell: Shell, schedules: readonly ScheduleSummary[]): 
   const people = await shell.wait(shell.client.call('users.list', {}));
   const users = new Map<string, string[]>([[ownZone(), ['this terminal']]]);
   for (const { name, timezone } of [...schedules, ...people]) {
-    if (timezone) users.set(timezone, [...(users.get(timezone) ?? []), name]);
+    if (timezone) append(users, timezone, name);
   }
   if (!users.has('UTC')) users.set('UTC', []);
   const choices = [...users].map(([zone, names]) => ({

@@ -1,3 +1,4 @@
+import { wallClock } from '../../schedules/wall-clock.ts';
 import { type Detector, newDetector, observe } from './detector.ts';
 import type { Band, Finding, Point, Rule } from './reading.ts';
 
@@ -16,18 +17,14 @@ export interface Backtest {
   bands: (Band | null)[];
 }
 
-/** Runs the daemon's detector over points in order of time. `wallClock` gives the time that cycles follow. */
-export function backtest(
-  points: readonly Point[],
-  method: Detector['method'],
-  rule: Rule,
-  wallClock: (at: number) => number = (at) => at,
-): Backtest {
+/** Runs the daemon's detector over points in order of time. Cycles follow the clocks of `zone`. */
+export function backtest(points: readonly Point[], method: Detector['method'], rule: Rule, zone?: string): Backtest {
   const detector = newDetector(method);
+  const clock = wallClock(zone);
   const episodes: Episode[] = [];
   let open: Episode | undefined;
   const bands = points.map((point) => {
-    const { band, finding, state } = observe(detector, { ...point, at: wallClock(point.at) }, rule);
+    const { band, finding, state } = observe(detector, { ...point, at: clock.wall(point.at) }, rule);
     if (finding) {
       const expected = band?.expected ?? 0;
       if (!open) {
