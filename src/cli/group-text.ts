@@ -1,9 +1,9 @@
 import type { CatalogEntry } from '../contract/catalog.ts';
 import { formatDuration } from '../contract/duration.ts';
 import type { Group, GroupDetail } from '../contract/groups.ts';
-import { plainLine, shorten } from '../contract/text.ts';
+import { paragraphs, plainLine, shorten } from '../contract/text.ts';
 import type { Labels } from '../contract/words.ts';
-import { ago, table } from './table.ts';
+import { ago, factLines, table, timelineTable } from './table.ts';
 
 function nextText({ next }: Group): string | undefined {
   return next?.at ? `${next.text} in ${formatDuration(Date.parse(next.at) - Date.now(), 1)}` : next?.text;
@@ -56,13 +56,7 @@ export function groupPage(group: GroupDetail): string {
     },
     '',
   );
-  const timeline = table(
-    group.timeline,
-    { TIME: (event) => event.at.replace(/\.\d+/, ''), EVENT: (event) => event.text },
-    '',
-  );
-  const lines = Object.entries(facts).flatMap(([name, value]) => (value ? [`${name.padEnd(7)} ${value}`] : []));
-  return [`#${group.number} ${group.title}`, lines.join('\n'), group.message, alerts, timeline]
-    .filter(Boolean)
-    .join('\n\n');
+  const timeline = timelineTable(group.timeline);
+  const lines = factLines(facts, 7);
+  return paragraphs(`#${group.number} ${group.title}`, lines.join('\n'), group.message, alerts, timeline);
 }

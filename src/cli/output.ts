@@ -1,5 +1,5 @@
 import { writeFileSync } from 'node:fs';
-import { messageOf, Refusal, refusals } from '../contract/errors.ts';
+import { errorBody, messageOf, Refusal, refusals } from '../contract/errors.ts';
 import { plainText } from '../contract/text.ts';
 
 /** JSON leaves C1 controls and bidi overrides as they are, and a terminal would obey them. */
@@ -30,9 +30,8 @@ export function printer(file: string | undefined): (text: string) => void {
 
 /** Prints an error for a person or a script, and gives the exit code. */
 export function reportError(error: unknown, json: boolean): number {
-  const { code, message, problems } = error instanceof Refusal ? error : new Refusal('failed', messageOf(error));
-  if (json)
-    process.stderr.write(`${jsonText({ error: { code, message, ...(problems.length > 0 && { problems }) } }, 0)}\n`);
-  else process.stderr.write(safeLines(`tocsin: ${message}`));
-  return refusals[code].exit;
+  const refusal = error instanceof Refusal ? error : new Refusal('failed', messageOf(error));
+  if (json) process.stderr.write(`${jsonText(errorBody(refusal), 0)}\n`);
+  else process.stderr.write(safeLines(`tocsin: ${refusal.message}`));
+  return refusals[refusal.code].exit;
 }

@@ -1,6 +1,6 @@
 import { messageOf, Refusal } from '../contract/errors.ts';
 import type { Output } from '../contract/operations.ts';
-import { plainLine } from '../contract/text.ts';
+import { paragraphs, plainLine } from '../contract/text.ts';
 import type { Labels } from '../contract/words.ts';
 import { defineCommand } from './command.ts';
 import { readText } from './files.ts';
@@ -55,7 +55,7 @@ function page(result: Rehearsal): string {
     { ALERT: (each) => each.status, SEVERITY: (each) => each.severity, LABELS: (each) => labelText(each.labels) },
     '',
   );
-  return [lines.join('\n'), result.message, alerts].filter(Boolean).join('\n\n');
+  return paragraphs(lines.join('\n'), result.message, alerts);
 }
 
 export const rehearsal = defineCommand<{ file: string; transposer?: string; header?: string[] }>({

@@ -19,6 +19,9 @@ const LISTED_BY: Record<string, string> = {
   workflow: 'canvases',
 };
 
+/** What operations call the text that commands take as `--note`. */
+const NOTE_FIELDS = ['comment', 'reason'];
+
 export function reworded(error: unknown, { flags = [] }: Command): unknown {
   if (!(error instanceof Refusal)) return error;
   const { code, message, problems } = error;
@@ -28,7 +31,8 @@ export function reworded(error: unknown, { flags = [] }: Command): unknown {
   }
   const [problem] = problems;
   if (problem?.path.length !== 1 || message !== formatProblem(problem)) return error;
-  const flag = `--${String(problem.path[0]).replaceAll('_', '-')}`;
+  const field = String(problem.path[0]);
+  const flag = NOTE_FIELDS.includes(field) ? '--note' : `--${field.replaceAll('_', '-')}`;
   const isFlag = flags.some((each) => each.flags.split(' ').includes(flag));
   return isFlag ? new Refusal(code, `${flag}: ${problem.message.replace(/\.$/, '')}.`, problems) : error;
 }

@@ -2,6 +2,7 @@ import { DateTime } from 'luxon';
 import type { Client } from '../client/client.ts';
 import type { Timeline } from '../contract/schedules.ts';
 import type { Flag } from './command.ts';
+import { csvCell } from './csv.ts';
 
 export interface RangeFlags {
   from?: string;
@@ -40,11 +41,6 @@ export async function zonesOf(client: Client, schedule?: string): Promise<(name:
 export function shiftsCsv({ shifts, timezone }: Timeline): string {
   const local = (time: string): string =>
     DateTime.fromISO(time, { zone: timezone }).toISO({ suppressMilliseconds: true }) ?? time;
-  const cell = (text: string): string => {
-    // A spreadsheet would run a cell that begins like a formula.
-    const inert = /^[=+\-@]/.test(text) ? `'${text}` : text;
-    return /[",;]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
-  };
-  const rows = shifts.map(({ start, end, user }) => `${local(start)},${local(end)},${cell(user)}\r\n`);
+  const rows = shifts.map(({ start, end, user }) => `${local(start)},${local(end)},${csvCell(user)}\r\n`);
   return `start,end,person\r\n${rows.join('')}`;
 }

@@ -29,6 +29,15 @@ export function table<Row>(rows: readonly Row[], columns: Record<string, (row: R
     .join('\n');
 }
 
+/** A line for each fact that has a value, after a column of names that is `width` wide. */
+export function factLines(facts: Record<string, Cell>, width: number): string[] {
+  return Object.entries(facts).flatMap(([name, value]) => (value ? `${name.padEnd(width)} ${value}` : []));
+}
+
+export function timelineTable(events: readonly { at: string; text: string }[]): string {
+  return table(events, { TIME: ({ at }) => at.replace(/\.\d+/, ''), EVENT: ({ text }) => text }, '');
+}
+
 export function ago(time: string | null): string {
   return time ? `${formatDuration(Date.now() - Date.parse(time), 1)} ago` : 'never';
 }

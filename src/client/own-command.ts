@@ -1,18 +1,8 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { builtFile } from '../contract/built-file.ts';
 import { Refusal } from '../contract/errors.ts';
 import type { Target } from './client.ts';
-
-/** In `dist`, which holds this bundle, or beside `src` when run from source. */
-function executable(): string {
-  for (let folder = import.meta.dirname; folder !== dirname(folder); folder = dirname(folder)) {
-    const file = join(folder, 'dist', 'tocsin.js');
-    if (existsSync(file)) return file;
-  }
-  throw new Refusal('failed', 'dist/tocsin.js is missing; run "npm run build".');
-}
 
 interface Running {
   target: Target;
@@ -27,7 +17,7 @@ export async function runOwnCommand(args: string[], { target, env, signal, progr
     'home' in target
       ? { TOCSIN_HOME: target.home, TOCSIN_USER: target.user, TOCSIN_URL: undefined }
       : { TOCSIN_URL: target.urls.join(','), TOCSIN_TOKEN: target.token };
-  const child = spawn(process.execPath, [executable(), '--json', ...args], {
+  const child = spawn(process.execPath, [builtFile('tocsin.js'), '--json', ...args], {
     env: { ...env, ...aim },
     signal,
     stdio: ['ignore', 'pipe', 'pipe'],

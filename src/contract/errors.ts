@@ -33,6 +33,11 @@ export class Refusal extends Error {
   }
 }
 
+/** How the API and `--json` write a refusal. */
+export function errorBody({ code, message, problems }: Refusal): object {
+  return { error: { code, message, ...(problems.length > 0 && { problems }) } };
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

@@ -38,6 +38,11 @@ export function lines(...parts: (string | false | null | undefined)[]): string {
   return parts.filter(Boolean).join('\n');
 }
 
+/** Those that are there, with an empty line between. */
+export function paragraphs(...parts: (string | false | null | undefined)[]): string {
+  return parts.filter(Boolean).join('\n\n');
+}
+
 /** Text as people and programs really save it: UTF-8 or UTF-16, with or without a BOM, or Latin-1. */
 export function decodeText(bytes: Uint8Array): string {
   const [first, second] = bytes;

@@ -1,5 +1,5 @@
 import Fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
-import { Refusal, refusals, Throttled } from '../contract/errors.ts';
+import { errorBody, Refusal, refusals, Throttled } from '../contract/errors.ts';
 import { BODY_LIMIT, type HttpReply, type HttpRequest } from '../contract/http.ts';
 import { API } from '../contract/paths.ts';
 import type { Engine } from '../engine/kernel.ts';
@@ -23,9 +23,7 @@ export interface Serving {
 
 const NO_BYTES = Buffer.alloc(0);
 
-function nativeRefusal({ code, message, problems }: Refusal): HttpReply {
-  return { json: { error: { code, message, ...(problems.length > 0 && { problems }) } } };
-}
+const nativeRefusal = (refusal: Refusal): HttpReply => ({ json: errorBody(refusal) });
 
 function requestOf(request: FastifyRequest, limit: number, large: LargeBodies, share: Share): HttpRequest {
   const { method, url, headers, claimedType } = request;

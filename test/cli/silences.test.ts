@@ -19,6 +19,9 @@ test('silences are tried, added, listed and expired from the command line', asyn
     exitCode: 2,
     stderr: expect.stringContaining('needs an end'),
   });
+  expect((await run('silences', 'add', 'a=b', '--for', '1h', '--note', 'x'.repeat(3001))).stderr).toMatch(
+    /^tocsin: --note: /,
+  );
 });
 
 test('maintenance is started and stopped from the command line', async () => {

@@ -1,6 +1,7 @@
 import { formatDuration } from '../../contract/duration.ts';
 import type { Job, JobError, JobRun, Queue, Worker } from '../../contract/fleet.ts';
 import { formatAmount, formatMeasure, formatMillis } from '../../contract/fleet-words.ts';
+import { paragraphs } from '../../contract/text.ts';
 import { defineCommand, type Flag } from '../command.ts';
 import { chartText, sparkline } from '../fleet/draw.ts';
 import { ago, table } from '../table.ts';
@@ -19,7 +20,6 @@ const HOW_TO_START = 'Point a TraceStax SDK or tocsin/sdk at a tracestax integra
 const SPARK_MINUTES = 15;
 
 const millis = (ms: number | null | undefined): string | null => (typeof ms === 'number' ? formatMillis(ms) : null);
-const paragraphs = (...parts: string[]): string => parts.filter(Boolean).join('\n\n');
 
 function workerTable(workers: Worker[]): string {
   const columns = {

@@ -8,10 +8,10 @@ import {
   type IncidentStatus,
   incidentName,
 } from '../../contract/incidents-words.ts';
-import { plainLine, shorten } from '../../contract/text.ts';
+import { paragraphs, plainLine, shorten } from '../../contract/text.ts';
 import { groupNumber, incidentNumber } from '../arguments.ts';
 import { type Command, defineCommand, type Flag } from '../command.ts';
-import { ago, table } from '../table.ts';
+import { ago, factLines, table, timelineTable } from '../table.ts';
 import { targetsOf } from './paging.ts';
 
 const source = 'cli';
@@ -38,18 +38,14 @@ function pageOf(incident: IncidentDetail): string {
     impact: [...incident.services, ...incident.functionalities, ...incident.environments].join(', '),
     teams: incident.teams.join(', '),
   };
-  const lines = Object.entries(facts).flatMap(([name, value]) => (value ? `${name.padEnd(11)} ${value}` : []));
+  const lines = factLines(facts, 11);
   const groups = table(
     incident.linked,
     { '#': (group) => group.number, STATE: (group) => group.state, TITLE: (group) => group.title },
     '',
   );
-  const timeline = table(
-    incident.timeline,
-    { TIME: ({ at }) => at.replace(/\.\d+/, ''), EVENT: ({ text }) => text },
-    '',
-  );
-  return [lineOf(incident), lines.join('\n'), incident.summary, groups, timeline].filter(Boolean).join('\n\n');
+  const timeline = timelineTable(incident.timeline);
+  return paragraphs(lineOf(incident), lines.join('\n'), incident.summary, groups, timeline);
 }
 
 function severityOf(text: string | undefined): IncidentSeverity | undefined {

@@ -1,9 +1,9 @@
 import { formatDuration } from '../../contract/duration.ts';
 import type { Input } from '../../contract/operations.ts';
 import { PULSE_KINDS, PULSE_STATUSES, type Pulse, type PulseDetail, type WhichPulse } from '../../contract/pulses.ts';
-import { plainLine, shorten } from '../../contract/text.ts';
+import { paragraphs, plainLine, shorten } from '../../contract/text.ts';
 import { type Command, type Context, defineCommand } from '../command.ts';
-import { ago, table } from '../table.ts';
+import { ago, factLines, table } from '../table.ts';
 
 const BARS = '▁▂▃▄▅▆▇█';
 const STEPS_LISTED = 24;
@@ -54,9 +54,9 @@ function page(pulse: PulseDetail): string {
     },
     '',
   );
-  const lines = Object.entries(facts).flatMap(([name, value]) => (value ? [`  ${name.padEnd(10)} ${value}`] : []));
+  const lines = factLines(facts, 10).map((line) => `  ${line}`);
   const head = [`${pulse.name} ${pulse.reason ?? `is ${pulse.status}`}`, ...lines].join('\n');
-  return [head, pings, downs].filter(Boolean).join('\n\n');
+  return paragraphs(head, pings, downs);
 }
 
 const list = defineCommand<Input<'pulses.list'>>({

@@ -1,8 +1,9 @@
 import { fetchInsights } from '../../client/insights.ts';
 import { formatDuration } from '../../contract/duration.ts';
 import { bar, type Insights, RANKINGS, spreadText } from '../../contract/insight-reports.ts';
-import { counted, plainLine, shorten } from '../../contract/text.ts';
+import { counted, shorten } from '../../contract/text.ts';
 import { defineCommand } from '../command.ts';
+import { csv } from '../csv.ts';
 import { longWork, progressFlag } from '../long-work.ts';
 import { table } from '../table.ts';
 
@@ -33,19 +34,6 @@ const SHEETS: Record<string, (insights: Insights) => object[]> = {
   days: ({ days }) => days,
   ...Object.fromEntries(RANKINGS.map(({ list }) => [list, (insights: Insights) => insights[list]])),
 };
-
-/** A spreadsheet would run text that starts like a formula. */
-function csvCell(value: unknown): string {
-  const text = typeof value === 'string' ? plainLine(value).replace(/^[=+\-@]/, "'$&") : String(value);
-  return /[",;]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
-}
-
-function csv(rows: readonly object[]): string {
-  const [first] = rows;
-  return first
-    ? [Object.keys(first), ...rows.map(Object.values)].map((cells) => cells.map(csvCell).join(',')).join('\n')
-    : '';
-}
 
 function insightsText(insights: Insights): string {
   const { people, days } = insights;

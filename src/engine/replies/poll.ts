@@ -1,6 +1,7 @@
 import { type Destination, deliveryEvents } from '../../contract/deliveries.ts';
 import { DAY, MINUTE, SECOND } from '../../contract/duration.ts';
 import { messageOf } from '../../contract/errors.ts';
+import { serviceOf } from '../delivery/channels.ts';
 import { type Change, type Conclusion, type Errand, on, type View } from '../kernel.ts';
 import { hearingOf, type Poller, rowNamed, started, type Told, updateRow } from './hearing.ts';
 
@@ -12,13 +13,9 @@ const MOST_AWAITED = 1000;
 
 const nameOf = (destination: string): string => `poll ${destination}`;
 
-function pollerOf(
-  { config, engine }: View,
-  name: string,
-): { destination: Destination; poller: Poller<object> } | undefined {
-  const destination = config.get('destinations', name);
-  const poller = engine.parts.services.find(({ type }) => type === destination?.type)?.poller;
-  return destination && poller && { destination, poller };
+function pollerOf(view: View, name: string): { destination: Destination; poller: Poller<object> } | undefined {
+  const found = serviceOf(view, name);
+  return found?.service.poller && { destination: found.destination, poller: found.service.poller };
 }
 
 /** What a destination has delivered that may yet be answered, newest first. */

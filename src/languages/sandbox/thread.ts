@@ -1,20 +1,10 @@
-import { existsSync } from 'node:fs';
-import { dirname, join } from 'node:path';
 import { Worker } from 'node:worker_threads';
+import { builtFile } from '../../contract/built-file.ts';
 import { cpuTime } from '../work.ts';
 import { type Reply, type Request, RUNNING } from './protocol.ts';
 
 const HARD_LIMIT_MS = 1000;
 const WATCH_EVERY_MS = 50;
-
-/** The built worker: in `dist`, which is this bundle's own folder, or beside `src` when run from source. */
-function workerFile(): string {
-  for (let folder = import.meta.dirname; folder !== dirname(folder); folder = dirname(folder)) {
-    const file = join(folder, 'dist', 'sandbox.worker.js');
-    if (existsSync(file)) return file;
-  }
-  throw new Error('dist/sandbox.worker.js is missing; run "npm run build"');
-}
 
 /** One worker thread, started when first needed and again after it had to be ended. Takes one request at a time. */
 export class Thread {
@@ -47,7 +37,7 @@ export class Thread {
 
   private start(): { worker: Worker; state: Int32Array } {
     const state = new Int32Array(new SharedArrayBuffer(4));
-    const worker = new Worker(workerFile(), { workerData: state, env: {}, execArgv: [] });
+    const worker = new Worker(builtFile('sandbox.worker.js'), { workerData: state, env: {}, execArgv: [] });
     const forget = (): void => {
       if (this.current?.worker === worker) this.current = undefined;
     };
