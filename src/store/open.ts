@@ -16,7 +16,7 @@ export function storeLocation(home: string, database: string | undefined): strin
 }
 
 export function withoutPassword(location: string): string {
-  return isPostgres(location) ? location.replace(/\/\/.*@/, '//').replace(/\?.*/, '') : location;
+  return isPostgres(location) ? location.replace(/\/\/([^:@/]*).*@/, '//$1@').replace(/\?.*/, '') : location;
 }
 
 export function cannotOpen(location: string, error: unknown): Refusal {
