@@ -4,7 +4,7 @@ import { expect, onTestFinished } from 'vitest';
 import { Client } from '../../src/client/client.ts';
 import { allGroups } from '../../src/client/groups.ts';
 import { standIn } from '../support/tocsin.ts';
-import { breaches, broken } from './checker.ts';
+import { breaches, broken, DOUBT_MS } from './checker.ts';
 
 export const ROUNDS = Number(process.env.FAULT_ROUNDS ?? 5);
 const SEED = Number(process.env.FAULT_SEED ?? 8627);
@@ -22,10 +22,16 @@ export function seeded(salt) {
  * Each alert should be announced to `channel` at once and page `person` a second later, unless it is acknowledged in between.
  */
 export async function startTraffic(admin, urls) {
-  const sends = [];
+  const [sends, putOff, urgent] = [[], [], []];
   let holding;
   const hook = await standIn(async ({ path, headers, json }) => {
-    const { title } = json.data.group;
+    const { title, number } = json.data.group;
+    // A few pages are put off, and acknowledged meanwhile: they are not on their way, so they must never come.
+    if (path === '/person' && putOff.length < 3 && !putOff.some((group) => group.title === title)) {
+      putOff.push({ title, number });
+      urgent.push({ title, number });
+      return { status: 503, headers: { 'retry-after': String(DOUBT_MS / 1000 + 2) } };
+    }
     sends.push({
       title,
       to: path.slice(1),
@@ -79,7 +85,8 @@ export async function startTraffic(admin, urls) {
     for (; running; await sleep(100)) {
       try {
         const patience = AbortSignal.timeout(2000);
-        const [group] = (await client().call('groups.list', { state: 'firing', limit: 1 }, patience)).groups;
+        const firing = { state: 'firing', integration: 'load', limit: 1 };
+        const group = urgent.shift() ?? (await client().call('groups.list', firing, patience)).groups[0];
         if (!group) continue;
         await client().call('groups.acknowledge', { numbers: [group.number] }, patience);
         record.acked.set(group.title, Date.now());
