@@ -62,7 +62,7 @@ export async function readSheets(bytes: Uint8Array): Promise<{ name: string; row
     });
   } catch (error) {
     if (error instanceof Refusal) throw error;
-    const why = shorten(plainLine(messageOf(error)), 100);
+    const why = error instanceof TypeError ? 'it is damaged' : shorten(plainLine(messageOf(error)), 100);
     throw new Refusal('invalid', `This is no xlsx workbook that can be read (${why}); save it as xlsx or CSV.`);
   }
 }
