@@ -22,16 +22,14 @@ export function seeded(salt) {
  * Each alert should be announced to `channel` at once and page `person` a second later, unless it is acknowledged in between.
  */
 export async function startTraffic(admin, urls) {
-  const [sends, putOff, urgent] = [[], [], []];
+  const [sends, putOff] = [[], new Map()];
   let holding;
   const hook = await standIn(async ({ path, headers, json }) => {
     const { title, number } = json.data.group;
-    // A few pages are put off, and acknowledged meanwhile: they are not on their way, so they must never come.
-    if (path === '/person' && putOff.length < 3 && !putOff.some((group) => group.title === title)) {
-      putOff.push({ title, number });
-      urgent.push({ title, number });
-      return { status: 503, headers: { 'retry-after': String(DOUBT_MS / 1000 + 2) } };
-    }
+    // The first few pages are put off until well after their groups are acknowledged, so they must never come.
+    if (path === '/person' && putOff.size < 3) putOff.set(title, { title, number });
+    const isDue = record.acked.has(title) ? Date.now() > record.acked.get(title) + DOUBT_MS : !running;
+    if (path === '/person' && putOff.has(title) && !isDue) return { status: 503 };
     sends.push({
       title,
       to: path.slice(1),
@@ -86,7 +84,8 @@ export async function startTraffic(admin, urls) {
       try {
         const patience = AbortSignal.timeout(2000);
         const firing = { state: 'firing', integration: 'load', limit: 1 };
-        const group = urgent.shift() ?? (await client().call('groups.list', firing, patience)).groups[0];
+        const urgent = [...putOff.values()].find(({ title }) => !record.acked.has(title));
+        const group = urgent ?? (await client().call('groups.list', firing, patience)).groups[0];
         if (!group) continue;
         await client().call('groups.acknowledge', { numbers: [group.number] }, patience);
         record.acked.set(group.title, Date.now());
