@@ -4,11 +4,11 @@ import { Throttled } from '../contract/errors.ts';
 import { tooLarge } from './body.ts';
 
 /** A body up to this size never waits, and is never refused for want of room. */
-export const SMALL_BODY = 128 * 1024;
+const SMALL_BODY = 128 * 1024;
 /** Large bodies that are arriving, waiting or being worked on, in all. They are bytes outside the heap. */
-export const MOST_HELD = 256 * 2 ** 20;
+const MOST_HELD = 256 * 2 ** 20;
 /** Parsed, a body takes many times its size, so only this much of them is worked on at once. A larger one goes alone. */
-export const MOST_PARSED = 8 * 2 ** 20;
+const MOST_PARSED = 8 * 2 ** 20;
 
 /** One request's share. */
 export interface Share {
