@@ -71,7 +71,7 @@ export const turnLength = z
 /** Milliseconds after Monday 00:00. The end may lie in the next week. */
 export type WeekRange = [start: number, end: number];
 
-const DAY_NAMES = ['monday', 'tuesday', 'wednesday', 'thursday', 'friday', 'saturday', 'sunday'];
+export const DAY_NAMES = ['monday', 'tuesday', 'wednesday', 'thursday', 'friday', 'saturday', 'sunday'] as const;
 const DAY_SETS = new Map([
   ['daily', 'mon-sun'],
   ['weekdays', 'mon-fri'],

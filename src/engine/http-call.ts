@@ -1,6 +1,7 @@
 import got, { type Method } from 'got';
 import { SECOND } from '../contract/duration.ts';
 import { messageOf } from '../contract/errors.ts';
+import { header } from '../contract/http.ts';
 
 export interface Call {
   url: string;
@@ -68,6 +69,13 @@ export async function httpCall({
     if (code === 'ETIMEDOUT') throw new Error(`no answer within ${timeout / SECOND}s`);
     throw new Error(REASONS[code ?? ''] ?? messageOf(error).replace(/\w+:\/\/\S+/g, 'the address'));
   }
+}
+
+/** `Retry-After` is seconds or a date. */
+export function askedWait(answer: Answer, now: number): number | undefined {
+  const asked = header(answer, 'retry-after') ?? '';
+  const wait = /^\d+(\.\d+)?$/.test(asked) ? Number(asked) * SECOND : Date.parse(asked) - now;
+  return wait > 0 ? wait : undefined;
 }
 
 const REASONS: Record<string, string> = {

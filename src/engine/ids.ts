@@ -22,6 +22,6 @@ export function keyOf(text: string): string {
 }
 
 /** Takes as long wherever the two differ, so that no signature can be guessed by timing. */
-export function sameSecret(given: string, expected: string): boolean {
-  return timingSafeEqual(Buffer.from(digest(given)), Buffer.from(digest(expected)));
+export function sameSecret(given: string | undefined, expected: string): boolean {
+  return given !== undefined && timingSafeEqual(Buffer.from(digest(given)), Buffer.from(digest(expected)));
 }

@@ -1,17 +1,18 @@
 // Webhook triggers, and the webhooks of connected services. A 2xx means that the message is on disk.
 import { messageOf, Refusal } from '../contract/errors.ts';
 import { credential, type Endpoint, type HttpRequest, header } from '../contract/http.ts';
+import { isFields } from '../contract/json.ts';
 import { decodeText } from '../contract/text.ts';
+import { sameSecret } from '../engine/ids.ts';
 import { type Engine, TOCSIN, type View } from '../engine/kernel.ts';
 import { verify } from '../engine/links.ts';
 import { MASK, SecretReader } from '../engine/secrets/reader.ts';
 import { signingSecret } from '../engine/workflows/connections.ts';
 import { CONNECTIONS, hookSecret, WEBHOOKS } from '../engine/workflows/hooks.ts';
-import { isFields } from '../engine/workflows/kinds.ts';
 import { CAUSE_HEADER, headerLists } from '../engine/workflows/nodes/http.ts';
 import { MOST_PAYLOAD } from '../engine/workflows/run.ts';
 import { services } from '../engine/workflows/services/index.ts';
-import { apiOf, sameSecret, signs } from '../engine/workflows/services/service.ts';
+import { apiOf, signs } from '../engine/workflows/services/service.ts';
 import { startRuns, takeDelivery } from '../engine/workflows/starts.ts';
 import { type WebhookSettings, webhook } from '../engine/workflows/triggers/core.ts';
 import { findCanvas, versionOf } from '../engine/workflows/versions.ts';

@@ -1,16 +1,7 @@
-import { SECOND } from '../contract/duration.ts';
-import { header } from '../contract/http.ts';
 import { parseJson } from '../contract/json.ts';
 import { plainLine } from '../contract/text.ts';
 import type { Outcome, Receipt } from '../engine/delivery/service.ts';
-import { type Answer, type Call, httpCall } from '../engine/http-call.ts';
-
-/** `Retry-After` is seconds or a date. */
-function askedWait(answer: Answer, now: number): number | undefined {
-  const asked = header(answer, 'retry-after') ?? '';
-  const wait = /^\d+(\.\d+)?$/.test(asked) ? Number(asked) * SECOND : Date.parse(asked) - now;
-  return wait > 0 ? wait : undefined;
-}
+import { type Answer, askedWait, type Call, httpCall } from '../engine/http-call.ts';
 
 /**
  * The usual reading of an HTTP status: 408, 429 and 5xx are worth another try, and other failures are final.

@@ -1,3 +1,4 @@
+import { append } from '../contract/grouped.ts';
 import type { Db, JobRow } from './tables.ts';
 
 export interface NewJob {
@@ -50,7 +51,7 @@ export class JobWrites {
       data: JSON.stringify(data ?? null),
     };
     if (key !== undefined) this.removed.key.add(key);
-    if (tag !== undefined) this.addedTags.set(tag, [...(this.addedTags.get(tag) ?? []), row]);
+    if (tag !== undefined) append(this.addedTags, tag, row);
     if (dueAt <= this.tx.now) this.stirred.add(pool);
     this.added.set(key ?? id, row);
     this.soonest = Math.min(this.soonest, dueAt);

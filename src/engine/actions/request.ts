@@ -2,6 +2,7 @@ import { SECOND } from '../../contract/duration.ts';
 import { messageOf } from '../../contract/errors.ts';
 import { decodeText } from '../../contract/text.ts';
 import type { LiquidOptions } from '../../languages/liquid/index.ts';
+import { escapeUrl } from '../escapes.ts';
 import { type Call, httpCall } from '../http-call.ts';
 import type { Exit } from '../process-run.ts';
 import { inJson, inUrl, inXml } from '../workflows/escapes.ts';
@@ -19,8 +20,6 @@ const inHeader = (text: string): string =>
     .replace(/[\r\n\t]+/g, ' ')
     .replace(/[^ -~]+/gu, encodeURIComponent)
     .trim();
-
-const percentEncoded = (text: string): string => encodeURIComponent(text.toWellFormed());
 
 /** The host is whatever it would be with no event at all, so no filter or tag lets outside text move it. */
 function urlOf(definition: Definition, http: Request, variables: Variables): string {
@@ -40,7 +39,7 @@ function urlOf(definition: Definition, http: Request, variables: Variables): str
   if (url.origin !== new URL(fixed).origin)
     throw new Error('http.url: text from an event or a form never picks the host');
   const pairs = Object.entries(http.params).map(([name, source]) =>
-    [name, variables.render(`http.params.${name}`, source)].map(percentEncoded).join('='),
+    [name, variables.render(`http.params.${name}`, source)].map(escapeUrl).join('='),
   );
   if (pairs.length > 0) url.search = [url.search.slice(1), ...pairs].filter(Boolean).join('&');
   return url.href;
@@ -49,7 +48,7 @@ function urlOf(definition: Definition, http: Request, variables: Variables): str
 function escapeFor(type: string): LiquidOptions['escape'] {
   if (/json/i.test(type)) return inJson;
   if (/xml|html/i.test(type)) return inXml;
-  return /urlencoded/i.test(type) ? percentEncoded : undefined;
+  return /urlencoded/i.test(type) ? escapeUrl : undefined;
 }
 
 function callOf(definition: Definition, http: Request, variables: Variables): Call {

@@ -1,4 +1,5 @@
 import { sql } from 'kysely';
+import { append } from '../../contract/grouped.ts';
 import type { Change, Unit } from '../kernel.ts';
 import type { AlertRow } from './tables.ts';
 
@@ -60,7 +61,7 @@ export class AlertSet implements Unit {
       if (known) return known;
       const key = `${row.integration}\n${row.fingerprint}`;
       this.rows.set(row.id, row);
-      this.byFingerprint.set(key, [...(this.byFingerprint.get(key) ?? []), row]);
+      append(this.byFingerprint, key, row);
       return row;
     });
   }

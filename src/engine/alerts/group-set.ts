@@ -1,4 +1,5 @@
 import { Refusal } from '../../contract/errors.ts';
+import { append } from '../../contract/grouped.ts';
 import { type State, urgency } from '../../contract/words.ts';
 import type { Change, Unit } from '../kernel.ts';
 import type { GroupRow } from './tables.ts';
@@ -121,6 +122,6 @@ export class GroupSet implements Unit {
   private index(group: GroupRow): void {
     const key = `${group.integration}\n${group.grouping_id}`;
     this.rows.set(group.number, group);
-    this.byGrouping.set(key, [...(this.byGrouping.get(key) ?? []), group]);
+    append(this.byGrouping, key, group);
   }
 }

@@ -8,7 +8,7 @@ import { checkTransposer } from '../../languages/sandbox/syntax.ts';
 
 const MOST_KEPT = 5000;
 
-function compiledOnce<Compiled>(compile: (source: string) => Compiled): (source: string) => Compiled {
+export function compiledOnce<Compiled>(compile: (source: string) => Compiled): (source: string) => Compiled {
   const kept = new Map<string, Compiled>();
   return (source) => {
     let compiled = kept.get(source);

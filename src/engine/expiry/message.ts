@@ -1,7 +1,9 @@
 // What is stored for alerts that came through Alertmanager's API: the message its webhook would have sent for them.
 // So one set of templates and routes serves both ways in, and replay reads it like any other payload.
+
 import { isoOrNull } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
+import { append } from '../../contract/grouped.ts';
 import type { Integration } from '../../contract/integrations.ts';
 import type { Labels } from '../../contract/words.ts';
 import { Prepared, sharedLabels } from '../alerts/prepare.ts';
@@ -93,7 +95,7 @@ export function arrivalsFor(
       routes.length > 0 && !expired && new Prepared(arrivalOf([alert]), integration, change.now).routing.key;
     const grouping = group_by.includes(ALL_LABELS) ? alert.fingerprint : group_by.map((name) => alert.labels[name]);
     const key = JSON.stringify([alert.status, route, grouping]);
-    if (!signals.get(key)?.push(alert)) signals.set(key, [alert]);
+    append(signals, key, alert);
   }
   return [...signals.values()].map(arrivalOf);
 }

@@ -59,7 +59,3 @@ export async function eventsWithin({ db }: View, after: number, last: number, ty
   const rows = db.selectFrom('events').selectAll().where('id', '>', after).where('id', '<=', last);
   return (await rows.where('type', 'in', types).orderBy('id').execute()).map(eventOf);
 }
-
-export function append<Key, Value>(lists: Map<Key, Value[]>, key: Key, value: Value): void {
-  if (!lists.get(key)?.push(value)) lists.set(key, [value]);
-}

@@ -1,8 +1,8 @@
 // The message chain: what an item's expressions can read of the run that led to it.
 import { iso } from '../../contract/duration.ts';
+import { type Fields, isFields } from '../../contract/json.ts';
 import type { Version } from './graph.ts';
 import type { Input, Item } from './items.ts';
-import { type Fields, isFields } from './kinds.ts';
 import type { RunRow } from './tables.ts';
 
 interface Source {

@@ -1,13 +1,14 @@
 import { configChanged } from '../../contract/config.ts';
 import { HOUR, SECOND } from '../../contract/duration.ts';
 import { messageOf } from '../../contract/errors.ts';
+import type { Fields } from '../../contract/json.ts';
 import { secretEvents } from '../../contract/secrets.ts';
 import { canvasChanged } from '../../contract/workflows.ts';
 import { type Conclusion, type Errand, type Handlers, on, type View } from '../kernel.ts';
 import { SecretReader } from '../secrets/reader.ts';
 import type { GraphNode } from './graph.ts';
 import { connectionUrl, hookSecret, hooksOf, putHook } from './hooks.ts';
-import { dig, type Fields } from './kinds.ts';
+import { dig } from './kinds.ts';
 import { services } from './services/index.ts';
 import { rootly, TIMELINE_EVENTS } from './services/rootly.ts';
 import { type Api, apiOf, type Link, linksIn, listAt } from './services/service.ts';

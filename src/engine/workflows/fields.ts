@@ -1,6 +1,8 @@
 // Fields that several triggers and nodes have. An expression fills a field with text, so numbers may be text.
+
 import { FixedOffsetZone, IANAZone, type Zone } from 'luxon';
 import { z } from 'zod';
+import { DAY_NAMES } from '../../contract/schedules-time.ts';
 
 const numeric = (value: unknown): unknown =>
   typeof value === 'string' && /^\s*-?[\d.]+\s*$/.test(value) ? Number(value) : value;
@@ -35,7 +37,6 @@ export function among(wanted: readonly string[], ...found: unknown[]): boolean {
 
 export const namedTexts = z.array(z.object({ name: word, value: text })).max(100);
 
-export const DAY_NAMES = ['monday', 'tuesday', 'wednesday', 'thursday', 'friday', 'saturday', 'sunday'] as const;
 export const weekdays = z.array(z.enum(DAY_NAMES)).min(1).max(7);
 
 /** SuperPlane writes hours from UTC, which stay fixed; a zone's name follows its clock changes. */

@@ -1,24 +1,15 @@
 // Fills a node's configuration in from its run.
+
 import { formatPath, formatProblem, messageOf, type Path } from '../../contract/errors.ts';
+import { type Fields, isFields } from '../../contract/json.ts';
 import { parseWithProblems } from '../../contract/problems.ts';
 import { compileExpr, compileInterpolation, type Expression, type Interpolation } from '../../languages/expr/index.ts';
-import { type Fields, isFields, type NodeKind } from './kinds.ts';
+import { compiledOnce } from '../config/code.ts';
+import type { NodeKind } from './kinds.ts';
 
-const MOST_COMPILED = 5000;
-
-function remembering<Code>(compile: (source: string) => Code): (source: string) => Code {
-  const compiled = new Map<string, Code>();
-  return (source) => {
-    if (compiled.size >= MOST_COMPILED) compiled.clear();
-    const code = compiled.get(source) ?? compile(source);
-    compiled.set(source, code);
-    return code;
-  };
-}
-
-export const templateOf: (source: string) => Interpolation = remembering(compileInterpolation);
+export const templateOf: (source: string) => Interpolation = compiledOnce(compileInterpolation);
 /** Braces around a whole condition are a common slip with only one meaning. */
-export const expressionOf: (source: string) => Expression = remembering((source) =>
+export const expressionOf: (source: string) => Expression = compiledOnce((source) =>
   compileExpr(/^\s*\{\{((?:(?!\{\{).)*)\}\}\s*$/s.exec(source)?.[1] ?? source),
 );
 

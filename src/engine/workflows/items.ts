@@ -1,6 +1,6 @@
+import type { Fields } from '../../contract/json.ts';
 import type { Payload } from '../../contract/workflows-runs.ts';
 import type { Db } from '../../store/tables.ts';
-import type { Fields } from './kinds.ts';
 import type { ItemRow } from './tables.ts';
 
 /** An item, and which of its payloads. */

@@ -1,12 +1,13 @@
 // What a trigger and a node are. Each is one file, and one line in triggers/index.ts or nodes/index.ts.
+
 import type { z } from 'zod';
+import { type Fields, isFields } from '../../contract/json.ts';
 import type { ServiceName } from '../../contract/workflows.ts';
 import type { Payload } from '../../contract/workflows-runs.ts';
 import type { Change, View } from '../kernel.ts';
 import type { SecretReader } from '../secrets/reader.ts';
 import type { RunRow } from './tables.ts';
 
-export type Fields = Record<string, unknown>;
 /** Makes one printed value safe for its place. `before` is the text so far. */
 export type Escape = (printed: string, before: string) => string;
 
@@ -139,10 +140,6 @@ export function defineTrigger<Settings>(kind: TriggerKind<Settings>): TriggerKin
 
 export function emit(channel: string, type: string, data: unknown, note?: string): Outcome<never> {
   return { outputs: [{ channel, type, data }], note };
-}
-
-export function isFields(value: unknown): value is Fields {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
 /** `dig(body, 'data.issue.title')`, for payloads whose shape nothing promises. */

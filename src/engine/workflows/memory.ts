@@ -1,6 +1,7 @@
 // What a canvas remembers from one run to the next: records of named values, in namespaces.
+
+import { type Fields, isFields } from '../../contract/json.ts';
 import type { View } from '../kernel.ts';
-import { type Fields, isFields } from './kinds.ts';
 
 export interface Remembered {
   id: number;

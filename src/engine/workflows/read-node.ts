@@ -1,10 +1,10 @@
 import { messageOf, type Path } from '../../contract/errors.ts';
+import type { Fields } from '../../contract/json.ts';
 import { parseWithProblems } from '../../contract/problems.ts';
 import { didYouMean } from '../../contract/suggest.ts';
 import { componentOf, type WrittenNode } from './canvas-file.ts';
 import { expressionOf, mapTexts, templateOf } from './filling.ts';
 import type { GraphNode } from './graph.ts';
-import type { Fields } from './kinds.ts';
 import { nodeKinds } from './nodes/index.ts';
 import { triggerKinds } from './triggers/index.ts';
 

@@ -1,4 +1,5 @@
 import { messageOf, Refusal } from '../../contract/errors.ts';
+import { nestsDeeper } from '../../contract/json.ts';
 import type { Attempt, Change, Conclusion, Deadline, Errand, Unit } from '../kernel.ts';
 import { runActor } from '../loop-guard.ts';
 import { SecretReader } from '../secrets/reader.ts';
@@ -145,11 +146,6 @@ const admit: Deadline<string> = {
     }
   },
 };
-
-function nestsDeeper(value: unknown, levels: number): boolean {
-  if (typeof value !== 'object' || value === null) return false;
-  return levels === 0 || Object.values(value).some((inner) => nestsDeeper(inner, levels - 1));
-}
 
 /** Gives nothing when there is nothing left to record. */
 async function goOutside(place: Place, { engine, signal, interrupted }: Attempt): Promise<Outcome | Error | undefined> {

@@ -1,6 +1,7 @@
 import { iso } from '../../contract/duration.ts';
 import { messageOf } from '../../contract/errors.ts';
 import type { EventType } from '../../contract/events.ts';
+import type { Fields } from '../../contract/json.ts';
 import { shorten } from '../../contract/text.ts';
 import { type RunState, runEvents } from '../../contract/workflows-runs.ts';
 import { isSetback } from '../../contract/workflows-words.ts';
@@ -8,7 +9,7 @@ import { keyOf } from '../ids.ts';
 import type { Change } from '../kernel.ts';
 import type { GraphNode, Version } from './graph.ts';
 import { type Input, type Item, isOpen } from './items.ts';
-import type { Fields, NodeKind, Outcome, Output, Step } from './kinds.ts';
+import type { NodeKind, Outcome, Output, Step } from './kinds.ts';
 import { stepOf } from './step.ts';
 import type { DeadEnd, QueueRow, RunRow } from './tables.ts';
 

@@ -1,11 +1,12 @@
 import { messageOf } from '../../contract/errors.ts';
+import type { Fields } from '../../contract/json.ts';
 import { shorten } from '../../contract/text.ts';
 import type { Change } from '../kernel.ts';
 import { chainOf } from './chain.ts';
 import { expressionOf, fill, mapTexts, templateOf } from './filling.ts';
 import type { GraphNode, Version } from './graph.ts';
 import type { Item } from './items.ts';
-import type { Fields, NodeKind, Step } from './kinds.ts';
+import type { NodeKind, Step } from './kinds.ts';
 import { memoryFunctions, recall } from './memory.ts';
 import type { RunRow } from './tables.ts';
 

@@ -1,8 +1,8 @@
 // The alerts that paged someone, and that the replay leaves worse off.
 import { formatDuration } from '../../../contract/duration.ts';
+import { append } from '../../../contract/grouped.ts';
 import type { ReplayReport } from '../../../contract/insight-replay.ts';
 import type { View } from '../../kernel.ts';
-import { append } from '../log.ts';
 import type { Paged } from '../pages.ts';
 import { storyOf, whyUnpaged } from '../why/story.ts';
 import { alertsIn, arrivalOf, type Named } from './payloads.ts';

@@ -1,6 +1,7 @@
 import { consolePaged, deliveryEvents } from '../../../contract/deliveries.ts';
 import { escalationEvents, someOf } from '../../../contract/escalation-events.ts';
 import type { Event } from '../../../contract/events.ts';
+import { append } from '../../../contract/grouped.ts';
 import { type Group, groupEvents } from '../../../contract/groups.ts';
 import type { Sentence } from '../../../contract/insight-why.ts';
 import { webhookEvents } from '../../../contract/webhooks.ts';
@@ -10,7 +11,7 @@ import { groupsNumbered } from '../../alerts/present.ts';
 import type { Config } from '../../config/config.ts';
 import { configAt } from '../../config/versions.ts';
 import type { View } from '../../kernel.ts';
-import { append, isA, ofType, type Typed } from '../log.ts';
+import { isA, ofType, type Typed } from '../log.ts';
 
 const MOST_EVENTS = 5000;
 

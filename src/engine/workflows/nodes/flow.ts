@@ -1,7 +1,8 @@
 // Nodes that only decide where a run goes next.
 import { z } from 'zod';
+import { type Fields, isFields } from '../../../contract/json.ts';
 import { expression, text } from '../fields.ts';
-import { defineNode, emit, type Fields, isFields } from '../kinds.ts';
+import { defineNode, emit } from '../kinds.ts';
 
 const MOST_ITEMS = 100;
 const condition = z.object({ expression: expression.describe('A condition, with no braces') });

@@ -1,13 +1,14 @@
 import { z } from 'zod';
 import { HOUR, SECOND } from '../../../contract/duration.ts';
 import { messageOf } from '../../../contract/errors.ts';
+import type { Fields } from '../../../contract/json.ts';
 import { secretRef } from '../../../contract/secrets.ts';
 import { decodeText } from '../../../contract/text.ts';
 import { type Answer, httpCall } from '../../http-call.ts';
 import { publicUrl } from '../../links.ts';
 import { inJson, inUrl, inXml } from '../escapes.ts';
 import { namedTexts, text, whole, word } from '../fields.ts';
-import { defineNode, emit, type Fields, type Outcome, type Reaching } from '../kinds.ts';
+import { defineNode, emit, type Outcome, type Reaching } from '../kinds.ts';
 
 /** Tells tocsin's own webhook triggers which run is calling, for the loop guard. */
 export const CAUSE_HEADER = 'x-tocsin-cause';

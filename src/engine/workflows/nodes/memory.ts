@@ -1,6 +1,7 @@
 import { z } from 'zod';
+import type { Fields } from '../../../contract/json.ts';
 import { word } from '../fields.ts';
-import { defineNode, emit, type Fields, type Step } from '../kinds.ts';
+import { defineNode, emit, type Step } from '../kinds.ts';
 import { matching, type Remembered, recall } from '../memory.ts';
 
 const MOST = { records: 2000, size: 8192, oneByOne: 100 };

@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { HOUR, MINUTE } from '../../../contract/duration.ts';
+import type { Fields } from '../../../contract/json.ts';
 import { amount } from '../fields.ts';
-import { defineNode, emit, type Fields, type Step } from '../kinds.ts';
+import { defineNode, emit, type Step } from '../kinds.ts';
 
 const fields = z.object({
   executionTimeout: z

@@ -1,6 +1,7 @@
 import { z } from 'zod';
+import { type Fields, isFields } from '../../../contract/json.ts';
 import { among, anyOf, word } from '../fields.ts';
-import { defineNode, dig, emit, type Fields, isFields } from '../kinds.ts';
+import { defineNode, dig, emit } from '../kinds.ts';
 import { type Api, calling, listAt, type Service } from './service.ts';
 
 function issues(api: Api, dataset = 'default'): Promise<Fields> {

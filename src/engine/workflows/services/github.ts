@@ -1,10 +1,11 @@
 import { z } from 'zod';
 import { DAY, MINUTE, SECOND } from '../../../contract/duration.ts';
 import { header } from '../../../contract/http.ts';
+import type { Fields } from '../../../contract/json.ts';
 import { searchPattern } from '../../../languages/regex.ts';
 import { inUrl } from '../escapes.ts';
 import { among, anyOf, namedTexts, word } from '../fields.ts';
-import { defineNode, defineTrigger, dig, emit, type Fields, type Outcome } from '../kinds.ts';
+import { defineNode, defineTrigger, dig, emit, type Outcome } from '../kinds.ts';
 import { calling, later, listAt, type Service, ServiceError, signs } from './service.ts';
 
 export const github: Service = {

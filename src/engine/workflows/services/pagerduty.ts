@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import { header } from '../../../contract/http.ts';
+import type { Fields } from '../../../contract/json.ts';
 import { plainLine, shorten } from '../../../contract/text.ts';
 import { among, anyOf, text, word } from '../fields.ts';
-import { defineNode, defineTrigger, dig, emit, type Fields } from '../kinds.ts';
+import { defineNode, defineTrigger, dig, emit } from '../kinds.ts';
 import { calling, listAt, type Service, signs } from './service.ts';
 
 export const pagerduty: Service = {

@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import { header } from '../../../contract/http.ts';
+import { type Fields, isFields } from '../../../contract/json.ts';
 import { inUrl } from '../escapes.ts';
 import { among, anyOf, word } from '../fields.ts';
-import { defineTrigger, dig, type Fields, isFields } from '../kinds.ts';
+import { defineTrigger, dig } from '../kinds.ts';
 import { type Api, type Delivered, listAt, type Service, ServiceError, signs } from './service.ts';
 
 const TIMELINE = 'rootly.onIncidentTimelineEvent';

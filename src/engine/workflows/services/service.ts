@@ -1,17 +1,20 @@
 // A hosted service that workflows call or hear from, and the connection through which they do.
-import { createHmac, timingSafeEqual } from 'node:crypto';
+
+import { createHmac } from 'node:crypto';
 import { SECOND } from '../../../contract/duration.ts';
 import { messageOf, Refusal } from '../../../contract/errors.ts';
 import type { HttpRequest } from '../../../contract/http.ts';
+import { header } from '../../../contract/http.ts';
+import { type Fields, isFields } from '../../../contract/json.ts';
 import { didYouMean } from '../../../contract/suggest.ts';
 import { plainLine, shorten } from '../../../contract/text.ts';
 import type { Connection, ServiceName } from '../../../contract/workflows.ts';
 import type { Config } from '../../config/config.ts';
-import { type Call, httpCall } from '../../http-call.ts';
-import { digest } from '../../ids.ts';
+import { askedWait, type Call, httpCall } from '../../http-call.ts';
+import { sameSecret } from '../../ids.ts';
 import type { View } from '../../kernel.ts';
 import type { SecretReader } from '../../secrets/reader.ts';
-import { dig, type Fields, isFields, type News, type Outcome, type Reaching } from '../kinds.ts';
+import { dig, type News, type Outcome, type Reaching } from '../kinds.ts';
 
 /** A Slack destination with a bot serves as a connection too, and holds its token itself. */
 export type Link = Connection & { botToken?: string };
@@ -99,7 +102,7 @@ export function apiOf(service: Service, link: Link, secrets: SecretReader, signa
     const text = answer.bytes.toString();
     if (answer.status >= 300) {
       const message = `${link.name} answered ${answer.status}: ${shorten(plainLine(secrets.mask(text)), 300)}`;
-      throw new ServiceError(message, answer.status, Number(answer.headers['retry-after']) * SECOND || 0);
+      throw new ServiceError(message, answer.status, askedWait(answer, Date.parse(header(answer, 'date') ?? '')) ?? 0);
     }
     try {
       const body = JSON.parse(text || '{}');
@@ -139,11 +142,6 @@ export function later({ engine }: View, pause: number): number {
 export function listAt(value: unknown, path: string): Fields[] {
   const list = dig(value, path);
   return Array.isArray(list) ? list.filter(isFields) : [];
-}
-
-/** In constant time. */
-export function sameSecret(given: string | undefined, secret: string): boolean {
-  return given !== undefined && timingSafeEqual(Buffer.from(digest(given)), Buffer.from(digest(secret)));
 }
 
 /** Whether `given` is the hex HMAC-SHA256 of `before` and then the body. */

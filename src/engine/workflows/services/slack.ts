@@ -1,10 +1,11 @@
 import { z } from 'zod';
 import { MINUTE, SECOND } from '../../../contract/duration.ts';
 import { header } from '../../../contract/http.ts';
+import { type Fields, isFields } from '../../../contract/json.ts';
 import { shorten } from '../../../contract/text.ts';
-import { inSlack } from '../escapes.ts';
+import { escapeSlack } from '../../escapes.ts';
 import { text, word } from '../fields.ts';
-import { defineNode, defineTrigger, emit, type Fields, isFields } from '../kinds.ts';
+import { defineNode, defineTrigger, emit } from '../kinds.ts';
 import { type Api, calling, type Delivered, type Service, signs } from './service.ts';
 
 /** Slack reports most failures as HTTP 200 with `ok: false`. */
@@ -55,7 +56,7 @@ export const sendTextMessage = defineNode({
   about: 'Posts a message to a Slack channel',
   service: 'slack',
   fields,
-  filling: { text: inSlack },
+  filling: { text: escapeSlack },
   channels: ['default'],
   example: { type: 'slack.message.sent', data: { channel: 'C0OPS', ts: '1767607200.000100', text: 'Rolled back' } },
   reach: calling<z.infer<typeof fields>, { failures?: number }>(slack, async (api, { settings }) => {

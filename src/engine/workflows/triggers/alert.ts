@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import { severity, state } from '../../../contract/fields.ts';
 import { groupEvents } from '../../../contract/groups.ts';
+import type { Fields } from '../../../contract/json.ts';
 import { among, anyOf, text, word } from '../fields.ts';
-import { defineTrigger, dig, type Fields } from '../kinds.ts';
+import { defineTrigger, dig } from '../kinds.ts';
 
 const { opened, worsened, acknowledged, unacknowledged, silenced, unsilenced, resolved, unresolved, note } =
   groupEvents;

@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import { Refusal } from '../../../contract/errors.ts';
+import type { Fields } from '../../../contract/json.ts';
 import { didYouMean } from '../../../contract/suggest.ts';
 import { text, word } from '../fields.ts';
 import { mapTexts, templateOf } from '../filling.ts';
-import { defineTrigger, type Fields } from '../kinds.ts';
+import { defineTrigger } from '../kinds.ts';
 
 const parameter = z.object({
   name: word,

@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { incidentSeverity, incidentSource, incidentStatus, visibility } from '../../../contract/incidents.ts';
+import type { Fields } from '../../../contract/json.ts';
 import { among, anyOf, word } from '../fields.ts';
-import { defineTrigger, dig, type Fields } from '../kinds.ts';
+import { defineTrigger, dig } from '../kinds.ts';
 
 const filters = z.object({
   status: anyOf(incidentStatus),

@@ -3,8 +3,10 @@ import { DateTime, type Zone } from 'luxon';
 import { z } from 'zod';
 import { HOUR, MINUTE } from '../../../contract/duration.ts';
 import { messageOf } from '../../../contract/errors.ts';
-import { DAY_NAMES, weekdays, whole, zone, zoneOf } from '../fields.ts';
-import { defineTrigger, type Fields } from '../kinds.ts';
+import type { Fields } from '../../../contract/json.ts';
+import { DAY_NAMES } from '../../../contract/schedules-time.ts';
+import { weekdays, whole, zone, zoneOf } from '../fields.ts';
+import { defineTrigger } from '../kinds.ts';
 
 const written = z.object({
   type: z.enum(['minutes', 'hours', 'days', 'weeks', 'months', 'cron']),
