@@ -1,6 +1,6 @@
 // What several commands take as arguments.
 import { Refusal } from '../contract/errors.ts';
-import { incidentNumberIn } from '../contract/incidents-words.ts';
+import { incidentNumberIn } from '../contract/incidents/words.ts';
 
 /** `12` or `#12`. `listedBy` is the command that shows the numbers there are. */
 export function numberIn(text: string | undefined, what: string, listedBy?: string): number {

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { Insights } from '../contract/insight-reports.ts';
+import type { Insights } from '../contract/insight/reports.ts';
 import type { Client } from './client.ts';
 
 /** `progress` is told how far it is, from 0 to 1, when there is a wait. After an abort the daemon stops too. */

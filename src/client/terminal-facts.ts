@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
-import type { TerminalFacts } from '../contract/insight-doctor.ts';
+import type { TerminalFacts } from '../contract/insight/doctor.ts';
 
 const OPTIONS = ['monitor-bell', 'bell-action', 'visual-bell', 'allow-passthrough', 'set-clipboard'];
 

@@ -1,25 +1,25 @@
 import type { z } from 'zod';
-import { actionOperations } from './actions.ts';
+import { actionOperations } from './actions/index.ts';
 import { catalogOperations } from './catalog.ts';
 import { changeOperations } from './changes.ts';
 import { configOperations } from './config.ts';
 import { deliveryOperations } from './deliveries.ts';
 import { erasureOperations } from './erasure.ts';
-import { escalationOperations } from './escalation.ts';
-import { fleetOperations } from './fleet.ts';
+import { escalationOperations } from './escalation/index.ts';
+import { fleetOperations } from './fleet/index.ts';
 import { groupOperations } from './groups.ts';
 import { historyOperations } from './history.ts';
-import { incidentOperations } from './incidents.ts';
-import { insightOperations } from './insight.ts';
+import { incidentOperations } from './incidents/index.ts';
+import { insightOperations } from './insight/index.ts';
 import { intakeOperations } from './intake.ts';
 import { integrationOperations } from './integrations.ts';
 import { peopleOperations } from './people.ts';
 import { pulseOperations } from './pulses.ts';
-import { scheduleOperations } from './schedules.ts';
+import { scheduleOperations } from './schedules/index.ts';
 import { secretOperations } from './secrets.ts';
 import { silenceOperations } from './silences.ts';
 import { webhookOperations } from './webhooks.ts';
-import { workflowOperations } from './workflows.ts';
+import { workflowOperations } from './workflows/index.ts';
 
 /** The native API. Routes, client methods and schemas follow from this list. */
 export const operations = {

@@ -5,7 +5,7 @@ import { eventType } from './events.ts';
 import { code, name, nameOf, positiveDuration, state, time, timezone } from './fields.ts';
 import { mute, mutedWhy, shortId } from './mutes.ts';
 import { operation } from './operation.ts';
-import { askedTime, timeWindows } from './schedules-time.ts';
+import { askedTime, timeWindows } from './schedules/time.ts';
 import { plainLine, shorten } from './text.ts';
 
 export const inhibitionConfig = z.strictObject({

@@ -4,7 +4,7 @@ import { DAY, MINUTE } from '../contract/duration.ts';
 import { Refusal } from '../contract/errors.ts';
 import type { PastGroup } from '../contract/history.ts';
 import type { User } from '../contract/people.ts';
-import type { ScheduleConfig } from '../contract/schedules-config.ts';
+import type { ScheduleConfig } from '../contract/schedules/config.ts';
 import { didYouMean } from '../contract/suggest.ts';
 import { plainLine, shorten } from '../contract/text.ts';
 import type { Role } from '../contract/words.ts';

@@ -1,6 +1,6 @@
 // Config's words for lengths and weekly windows, as a person would write them.
 import { DAY, WEEK, writeDuration } from '../contract/duration.ts';
-import { WEEKDAYS } from '../contract/schedules-time.ts';
+import { WEEKDAYS } from '../contract/schedules/time.ts';
 
 /** `90m` as `1h30m`; whole weeks as `2w`. */
 export function lengthOf(ms: number): string {

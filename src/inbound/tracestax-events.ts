@@ -1,6 +1,6 @@
 // Reads TraceStax's events, as documented and as its SDKs really send them. No schema: this is the hot path.
 
-import { RUN_STATUSES, type RunStatus } from '../contract/fleet.ts';
+import { RUN_STATUSES, type RunStatus } from '../contract/fleet/index.ts';
 import { plainLine, plainText, shorten } from '../contract/text.ts';
 import type { QueueReport, Report, RunReport, SnapshotReport, WorkerReport } from '../engine/fleet/reports.ts';
 import { listOf } from './details.ts';

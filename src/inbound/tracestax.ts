@@ -1,5 +1,5 @@
 import { Refusal } from '../contract/errors.ts';
-import { fleetSettings } from '../contract/fleet.ts';
+import { fleetSettings } from '../contract/fleet/index.ts';
 import { credential, type HttpReply, type HttpRequest } from '../contract/http.ts';
 import { noteRefusal } from '../engine/alerts/integrations.ts';
 import { FLEET_TYPE } from '../engine/fleet/fleets.ts';

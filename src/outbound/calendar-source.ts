@@ -1,5 +1,5 @@
 import { readFile, stat } from 'node:fs/promises';
-import type { CalendarConfig } from '../contract/schedules-config.ts';
+import type { CalendarConfig } from '../contract/schedules/config.ts';
 import { httpCall } from '../engine/http-call.ts';
 
 const LIMIT = 10 * 2 ** 20;

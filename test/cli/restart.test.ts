@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { asLastStarted, recordStart } from '../../src/cli/last-start.ts';
+import { asLastStarted, recordStart } from '../../src/cli/daemon/last-start.ts';
 import { spawnDaemon, tocsin } from '../support/executable.ts';
 import { freePort } from '../support/ports.ts';
 import { scratchFolder } from '../support/scratch.ts';

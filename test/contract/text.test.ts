@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { formatDuration, parseDuration } from '../../src/contract/duration.ts';
 import { Refusal } from '../../src/contract/errors.ts';
 import { compileMatchers, formatMatchers, parseMatchers } from '../../src/contract/matchers.ts';
-import { parseTurnLength, parseWallTime, parseWindow } from '../../src/contract/schedules-time.ts';
+import { parseTurnLength, parseWallTime, parseWindow } from '../../src/contract/schedules/time.ts';
 import { plainText, shorten } from '../../src/contract/text.ts';
 import { fingerprintOf } from '../../src/inbound/fingerprint.ts';
 import { SEED, TIMES } from '../languages/garbage.ts';

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { startDemo } from '../../src/cli/demo-daemon.ts';
+import { startDemo } from '../../src/cli/daemon/demo.ts';
 import { DAY } from '../../src/contract/duration.ts';
 import { engineParts } from '../../src/daemon/parts.ts';
 import { replay } from '../../src/engine/insight/replay/replay.ts';

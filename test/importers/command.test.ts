@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { progressBar } from '../../src/cli/import-text.ts';
+import { progressBar } from '../../src/cli/text/imports.ts';
 import { tocsin } from '../support/executable.ts';
 import { scratchFile } from '../support/scratch.ts';
 import { PAGERDUTY_TOKEN, pagerDutyApi } from '../support/services/pagerduty-api.ts';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Refusal } from '../../src/contract/errors.ts';
-import { scheduleConfig } from '../../src/contract/schedules-config.ts';
+import { scheduleConfig } from '../../src/contract/schedules/config.ts';
 import { Draft } from '../../src/importers/draft.ts';
 import { documentOf } from '../../src/importers/mend.ts';
 import { readRota } from '../../src/importers/rota/index.ts';

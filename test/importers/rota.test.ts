@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { DateTime } from 'luxon';
 import { expect, test } from 'vitest';
-import { shiftsCsv } from '../../src/cli/schedule-text.ts';
+import { shiftsCsv } from '../../src/cli/text/schedules.ts';
 import { resolve } from '../../src/engine/schedules/resolver.ts';
 import { Draft } from '../../src/importers/draft.ts';
 import { documentOf } from '../../src/importers/mend.ts';

@@ -1,8 +1,8 @@
 // The limits of single fields, found by walking the schemas that check them.
 import { z } from 'zod';
 import { configSchema } from '../../src/cli/file-kinds/config-offline.ts';
-import { actionsFile } from '../../src/contract/actions-file.ts';
-import { pagingTests } from '../../src/contract/insight-tests.ts';
+import { actionsFile } from '../../src/contract/actions/file.ts';
+import { pagingTests } from '../../src/contract/insight/tests.ts';
 import { operations } from '../../src/contract/operations.ts';
 import { canvasFile } from '../../src/engine/workflows/canvas-file.ts';
 import { nodeKinds } from '../../src/engine/workflows/nodes/index.ts';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { noticeGiven } from '../../src/contract/escalation-events.ts';
+import { noticeGiven } from '../../src/contract/escalation/events.ts';
 import { eventsAfter } from '../../src/store/event-log.ts';
 import { primary, start } from './schedule-team.ts';
 

@@ -1,7 +1,7 @@
 import { DateTime, IANAZone } from 'luxon';
 import { formatDuration, iso, isoOrNull } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
-import { formatAmount } from '../../contract/fleet-words.ts';
+import { formatAmount } from '../../contract/fleet/words.ts';
 import { counted } from '../../contract/text.ts';
 import { type Backtest, backtest, type Episode } from '../../engine/fleet/anomaly/backtest.ts';
 import type { Point } from '../../engine/fleet/anomaly/reading.ts';
@@ -10,7 +10,7 @@ import { readBytes } from '../files.ts';
 import { coloured, terminalWidth } from '../fleet/draw.ts';
 import { type Plotted, plot } from '../fleet/plot.ts';
 import { readSeries, type SeriesOptions } from '../fleet/series-file.ts';
-import { table } from '../table.ts';
+import { table } from '../text/table.ts';
 
 const FILE_BYTES = 16 * 2 ** 20;
 const MOST_LISTED = 40;

@@ -3,11 +3,11 @@ import { stringify } from 'yaml';
 import { messageOf, Refusal } from '../../contract/errors.ts';
 import type { Input } from '../../contract/operations.ts';
 import { counted } from '../../contract/text.ts';
-import type { CanvasDetail } from '../../contract/workflows.ts';
+import type { CanvasDetail } from '../../contract/workflows/index.ts';
 import { canvasTemplates } from '../canvas-templates.ts';
 import { type Command, type Context, defineCommand } from '../command.ts';
 import { saveCanvas } from '../file-kinds/canvas.ts';
-import { table } from '../table.ts';
+import { table } from '../text/table.ts';
 import { YamlFile } from '../yaml-file.ts';
 
 const list = defineCommand({

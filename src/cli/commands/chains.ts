@@ -1,10 +1,10 @@
 import { formatDuration } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
-import type { ChainOnCall } from '../../contract/escalation.ts';
+import type { ChainOnCall } from '../../contract/escalation/index.ts';
 import { didYouMean } from '../../contract/suggest.ts';
 import { groupNumber } from '../arguments.ts';
 import { defineCommand } from '../command.ts';
-import { table } from '../table.ts';
+import { table } from '../text/table.ts';
 
 const list = defineCommand({
   usage: 'chains list',

@@ -1,6 +1,6 @@
 import { shorten } from '../../contract/text.ts';
 import { defineCommand } from '../command.ts';
-import { ago, table } from '../table.ts';
+import { ago, table } from '../text/table.ts';
 
 const changes = defineCommand({
   usage: 'changes',

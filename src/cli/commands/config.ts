@@ -1,7 +1,7 @@
 import { stringify } from 'yaml';
 import { defineCommand } from '../command.ts';
-import { describeApplied } from '../config-diff.ts';
 import { kindOf } from '../file-kinds/index.ts';
+import { describeApplied } from '../text/config-diff.ts';
 import { escapeVariables, YamlFile } from '../yaml-file.ts';
 
 const apply = defineCommand<{ file: string; dryRun?: boolean; prune?: boolean }>({

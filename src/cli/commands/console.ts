@@ -4,7 +4,7 @@ import type { Client } from '../../client/client.ts';
 import { allGroups } from '../../client/groups.ts';
 import { homeFiles } from '../../contract/paths.ts';
 import { defineCommand } from '../command.ts';
-import { localDaemon, startLocalDaemon } from '../local-daemon.ts';
+import { localDaemon, startLocalDaemon } from '../daemon/local.ts';
 
 /** So that the first screen has an address that works and a page that rings. */
 async function addStarter(client: Client): Promise<void> {
@@ -40,7 +40,7 @@ const open = defineCommand<{ view?: string; readOnly?: boolean }>({
     if (!screen) {
       // Or "no open alert groups" would be taken for news of the team's daemon.
       if (isNew) context.remark("This is a new daemon of your own. To join your team's, run `tocsin login URL`.");
-      const [groups, { groupsTable }] = await Promise.all([allGroups(client, {}), import('../group-text.ts')]);
+      const [groups, { groupsTable }] = await Promise.all([allGroups(client, {}), import('../text/groups.ts')]);
       return show(groups, () => groupsTable(groups));
     }
     if (local && !readOnly) await addStarter(client);

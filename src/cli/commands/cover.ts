@@ -1,9 +1,9 @@
 import type { Client } from '../../client/client.ts';
-import type { Swap } from '../../contract/schedules.ts';
+import type { Swap } from '../../contract/schedules/index.ts';
 import { numberIn } from '../arguments.ts';
 import { defineCommand } from '../command.ts';
-import { between, type RangeFlags, rangeFlags, rangeOf, zonesOf } from '../schedule-text.ts';
-import { table } from '../table.ts';
+import { between, type RangeFlags, rangeFlags, rangeOf, zonesOf } from '../text/schedules.ts';
+import { table } from '../text/table.ts';
 
 const all = { flags: '--all', help: 'those that are over too' };
 const note = { flags: '-m, --note <text>', help: 'why' };

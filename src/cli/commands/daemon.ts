@@ -2,8 +2,8 @@ import { join, resolve } from 'node:path';
 import { formatDuration } from '../../contract/duration.ts';
 import { DEFAULT_LISTEN, homeFiles } from '../../contract/paths.ts';
 import { defineCommand, type Flag } from '../command.ts';
-import { localDaemon, startLocalDaemon, stopLocalDaemon } from '../local-daemon.ts';
-import type { DaemonFlags } from '../run-daemon.ts';
+import { localDaemon, startLocalDaemon, stopLocalDaemon } from '../daemon/local.ts';
+import type { DaemonFlags } from '../daemon/run.ts';
 
 const flags: Flag[] = [
   { flags: '--listen <host:port>', help: `the TCP address (default: TOCSIN_LISTEN, else ${DEFAULT_LISTEN})` },
@@ -18,7 +18,7 @@ const run = defineCommand<DaemonFlags>({
   summary: 'Run the daemon in the foreground; SIGTERM drains it',
   flags,
   async run({ home, flags: given }) {
-    await (await import('../run-daemon.ts')).runDaemon(home, given);
+    await (await import('../daemon/run.ts')).runDaemon(home, given);
     // A send that was cut off may still hold a socket.
     process.exit(0);
   },

@@ -84,7 +84,7 @@ const dashboard = defineCommand<DashboardFlags>({
     const created = !runTmux(socket, ['has-session', ...target]).ok;
     if (created) {
       const client = await context.client();
-      const { localDaemon, startLocalDaemon } = await import('../local-daemon.ts');
+      const { localDaemon, startLocalDaemon } = await import('../daemon/local.ts');
       if ('home' in client.target && !(await localDaemon(home))) await startLocalDaemon(home, ['--any-port']);
       await client.call('session.whoami', {});
       const program = [process.execPath, process.argv[1] ?? 'tocsin'];

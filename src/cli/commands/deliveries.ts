@@ -2,7 +2,7 @@ import { DELIVERY_STATUSES, type DeliveryStatus } from '../../contract/deliverie
 import { Refusal } from '../../contract/errors.ts';
 import { groupNumber } from '../arguments.ts';
 import { defineCommand } from '../command.ts';
-import { ago, table } from '../table.ts';
+import { ago, table } from '../text/table.ts';
 
 const list = defineCommand<{
   group?: string;

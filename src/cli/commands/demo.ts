@@ -25,7 +25,7 @@ const demo = defineCommand<{ view?: string }>({
 
     remark('Playing the last three days of a simulated team…');
     const screen = onScreen ? await import('../../console/run.tsx') : undefined;
-    const { startDemo } = await import('../demo-daemon.ts');
+    const { startDemo } = await import('../daemon/demo.ts');
     const { url, home, client, stop } = await startDemo(stopping.signal, report);
     try {
       if (stopping.signal.aborted) return;

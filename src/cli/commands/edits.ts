@@ -2,7 +2,7 @@ import type { Applied } from '../../contract/config.ts';
 import { formatProblem, Refusal } from '../../contract/errors.ts';
 import type { Input } from '../../contract/operations.ts';
 import { type Context, defineCommand, type Flag } from '../command.ts';
-import { describeApplied } from '../config-diff.ts';
+import { describeApplied } from '../text/config-diff.ts';
 import { YamlFile } from '../yaml-file.ts';
 
 // Everyday changes, one list entry at a time. A later `apply` of an older file undoes them, so `export` afterwards.

@@ -1,10 +1,10 @@
 import { formatDuration } from '../../contract/duration.ts';
-import type { Job, JobError, JobRun, Queue, Worker } from '../../contract/fleet.ts';
-import { formatAmount, formatMeasure, formatMillis } from '../../contract/fleet-words.ts';
+import type { Job, JobError, JobRun, Queue, Worker } from '../../contract/fleet/index.ts';
+import { formatAmount, formatMeasure, formatMillis } from '../../contract/fleet/words.ts';
 import { paragraphs } from '../../contract/text.ts';
 import { defineCommand, type Flag } from '../command.ts';
 import { chartText, sparkline } from '../fleet/draw.ts';
-import { ago, table } from '../table.ts';
+import { ago, table } from '../text/table.ts';
 
 interface Given {
   integration?: string;

@@ -5,7 +5,7 @@ import type { Input } from '../../contract/operations.ts';
 import { SEVERITIES, STATES } from '../../contract/words.ts';
 import { groupNumber } from '../arguments.ts';
 import { defineCommand } from '../command.ts';
-import { groupPage, groupsTable } from '../group-text.ts';
+import { groupPage, groupsTable } from '../text/groups.ts';
 
 type ListFlags = Omit<Input<'groups.list'>, 'limit'> & { limit?: string; search?: string; mine?: boolean };
 

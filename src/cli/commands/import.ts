@@ -8,7 +8,7 @@ import type { Document, Report } from '../../importers/report.ts';
 import type { RotaOptions } from '../../importers/rota/index.ts';
 import { type Context, defineCommand, type Flag } from '../command.ts';
 import { readBytes, readText } from '../files.ts';
-import { describeImport, progressBar } from '../import-text.ts';
+import { describeImport, progressBar } from '../text/imports.ts';
 import { escapeVariables } from '../yaml-file.ts';
 
 interface Common {

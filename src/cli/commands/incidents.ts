@@ -1,17 +1,17 @@
 import { formatDuration } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
-import type { Incident, IncidentDetail, Revision } from '../../contract/incidents.ts';
+import type { Incident, IncidentDetail, Revision } from '../../contract/incidents/index.ts';
 import {
   INCIDENT_SEVERITIES,
   INCIDENT_STATUSES,
   type IncidentSeverity,
   type IncidentStatus,
   incidentName,
-} from '../../contract/incidents-words.ts';
+} from '../../contract/incidents/words.ts';
 import { paragraphs, plainLine, shorten } from '../../contract/text.ts';
 import { groupNumber, incidentNumber } from '../arguments.ts';
 import { type Command, defineCommand, type Flag } from '../command.ts';
-import { ago, factLines, table, timelineTable } from '../table.ts';
+import { ago, factLines, table, timelineTable } from '../text/table.ts';
 import { targetsOf } from './paging.ts';
 
 const source = 'cli';

@@ -3,13 +3,13 @@ import type { Client } from '../../client/client.ts';
 import type { ConfigChange } from '../../contract/config.ts';
 import { formatProblem, messageOf, Refusal } from '../../contract/errors.ts';
 import { type Context, defineCommand } from '../command.ts';
+import { localDaemon, startLocalDaemon } from '../daemon/local.ts';
 import { askForTeam, type GivenAnswers, PUBLIC_NTFY } from '../init/answers.ts';
 import { FIRST_INTEGRATION, firstConfig, type Team } from '../init/first-config.ts';
 import { type Questions, TerminalQuestions, unattended } from '../init/questions.ts';
 import { sendTestPage } from '../init/test-page.ts';
-import { localDaemon, startLocalDaemon } from '../local-daemon.ts';
 import { loginName } from '../login-name.ts';
-import { table } from '../table.ts';
+import { table } from '../text/table.ts';
 import { YamlFile } from '../yaml-file.ts';
 
 interface InitFlags extends GivenAnswers {

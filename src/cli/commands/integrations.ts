@@ -1,7 +1,7 @@
 import { SEVERITIES, type Severity } from '../../contract/words.ts';
 import { defineCommand } from '../command.ts';
-import { rehearsal } from '../rehearsal.ts';
-import { ago, table } from '../table.ts';
+import { ago, table } from '../text/table.ts';
+import { rehearsal } from './rehearsal.ts';
 
 const list = defineCommand({
   usage: 'integrations list',

@@ -5,7 +5,7 @@ import type { NodeKind, TriggerKind } from '../../engine/workflows/kinds.ts';
 import { nodeKinds } from '../../engine/workflows/nodes/index.ts';
 import { triggerKinds } from '../../engine/workflows/triggers/index.ts';
 import { type Command, defineCommand } from '../command.ts';
-import { table } from '../table.ts';
+import { table } from '../text/table.ts';
 
 type Schema = z.core.JSONSchema.JSONSchema;
 

@@ -1,9 +1,9 @@
 import { formatDuration } from '../../contract/duration.ts';
-import type { OnCallNow } from '../../contract/schedules.ts';
+import type { OnCallNow } from '../../contract/schedules/index.ts';
 import { namesText } from '../../contract/text.ts';
 import { defineCommand } from '../command.ts';
-import { moment } from '../schedule-text.ts';
-import { table } from '../table.ts';
+import { moment } from '../text/schedules.ts';
+import { table } from '../text/table.ts';
 
 const oncall = defineCommand<{ at?: string }>({
   usage: 'oncall [schedule]',

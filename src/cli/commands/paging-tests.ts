@@ -1,7 +1,7 @@
 import { dirname, isAbsolute, join } from 'node:path';
 import { Refusal } from '../../contract/errors.ts';
-import type { TestResult } from '../../contract/insight-tests.ts';
-import { resultText } from '../../contract/insight-text.ts';
+import type { TestResult } from '../../contract/insight/tests.ts';
+import { resultText } from '../../contract/insight/text.ts';
 import { engineParts } from '../../daemon/parts.ts';
 import { runPagingTest, type SetUp } from '../../engine/insight/replay/paging-test.ts';
 import { readCalendar } from '../../engine/schedules/ical/read.ts';

@@ -3,7 +3,7 @@ import type { Input } from '../../contract/operations.ts';
 import { PULSE_KINDS, PULSE_STATUSES, type Pulse, type PulseDetail, type WhichPulse } from '../../contract/pulses.ts';
 import { paragraphs, plainLine, shorten } from '../../contract/text.ts';
 import { type Command, type Context, defineCommand } from '../command.ts';
-import { ago, factLines, table } from '../table.ts';
+import { ago, factLines, table } from '../text/table.ts';
 
 const BARS = '▁▂▃▄▅▆▇█';
 const STEPS_LISTED = 24;

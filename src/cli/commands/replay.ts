@@ -1,5 +1,5 @@
 import { getPriority, setPriority } from 'node:os';
-import { replayText } from '../../contract/insight-text.ts';
+import { replayText } from '../../contract/insight/text.ts';
 import { engineParts } from '../../daemon/parts.ts';
 import { type Replayed, replay } from '../../engine/insight/replay/replay.ts';
 import { defineCommand } from '../command.ts';

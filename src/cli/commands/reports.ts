@@ -1,11 +1,11 @@
 import { fetchInsights } from '../../client/insights.ts';
 import { formatDuration } from '../../contract/duration.ts';
-import { bar, type Insights, RANKINGS, spreadText } from '../../contract/insight-reports.ts';
+import { bar, type Insights, RANKINGS, spreadText } from '../../contract/insight/reports.ts';
 import { counted, shorten } from '../../contract/text.ts';
 import { defineCommand } from '../command.ts';
-import { csv } from '../csv.ts';
 import { longWork, progressFlag } from '../long-work.ts';
-import { table } from '../table.ts';
+import { csv } from '../text/csv.ts';
+import { table } from '../text/table.ts';
 
 const handoff = defineCommand<{ since?: string; to?: string }>({
   usage: 'handoff [schedule]',

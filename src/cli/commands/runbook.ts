@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { ActionRun, OutputChunk, Parameter } from '../../contract/actions.ts';
-import { incidentName } from '../../contract/incidents-words.ts';
+import type { ActionRun, OutputChunk, Parameter } from '../../contract/actions/index.ts';
+import { incidentName } from '../../contract/incidents/words.ts';
 import { plainText } from '../../contract/text.ts';
 import { groupNumber, incidentNumber, numberIn, parametersIn } from '../arguments.ts';
 import { type Command, type Context, defineCommand, type Flag } from '../command.ts';
-import { ago, table } from '../table.ts';
+import { ago, table } from '../text/table.ts';
 
 const POLL_MS = 200;
 

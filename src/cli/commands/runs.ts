@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Input } from '../../contract/operations.ts';
-import type { Run, RunDetail, RunStep } from '../../contract/workflows-runs.ts';
+import type { Run, RunDetail, RunStep } from '../../contract/workflows/runs.ts';
 import { numberIn, parametersIn } from '../arguments.ts';
 import { defineCommand } from '../command.ts';
-import { ago, table } from '../table.ts';
+import { ago, table } from '../text/table.ts';
 
 const runNumber = (text: string | undefined): number => numberIn(text, "a run's number", 'runs list');
 

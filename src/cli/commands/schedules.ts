@@ -1,12 +1,12 @@
 import { IANAZone } from 'luxon';
 import { formatDuration } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
-import type { CalendarStatus } from '../../contract/schedules.ts';
-import type { Shift } from '../../contract/schedules-shifts.ts';
+import type { CalendarStatus } from '../../contract/schedules/index.ts';
+import type { Shift } from '../../contract/schedules/shifts.ts';
 import { namesText } from '../../contract/text.ts';
 import { defineCommand } from '../command.ts';
-import { between, moment, type RangeFlags, rangeFlags, rangeOf, shiftsCsv } from '../schedule-text.ts';
-import { ago, table } from '../table.ts';
+import { between, moment, type RangeFlags, rangeFlags, rangeOf, shiftsCsv } from '../text/schedules.ts';
+import { ago, table } from '../text/table.ts';
 
 const list = defineCommand({
   usage: 'schedules list',

@@ -9,7 +9,7 @@ import { editorSchemaOf } from '../file-kinds/editor-schema.ts';
 import { fileKinds } from '../file-kinds/index.ts';
 import { readBytes } from '../files.ts';
 import { jsonText } from '../output.ts';
-import { table } from '../table.ts';
+import { table } from '../text/table.ts';
 import { YamlFile } from '../yaml-file.ts';
 
 interface Described {

@@ -1,7 +1,7 @@
 import { Refusal } from '../../contract/errors.ts';
 import { defineCommand } from '../command.ts';
 import { readText } from '../files.ts';
-import { ago, table } from '../table.ts';
+import { ago, table } from '../text/table.ts';
 
 const list = defineCommand({
   usage: 'secrets list',

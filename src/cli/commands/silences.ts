@@ -3,8 +3,8 @@ import { shortId } from '../../contract/mutes.ts';
 import type { Mode, Reach, Silence } from '../../contract/silences.ts';
 import { counted } from '../../contract/text.ts';
 import { defineCommand } from '../command.ts';
-import { moment, type RangeFlags, rangeOf } from '../schedule-text.ts';
-import { table } from '../table.ts';
+import { moment, type RangeFlags, rangeOf } from '../text/schedules.ts';
+import { table } from '../text/table.ts';
 
 const localZone = (): string => Intl.DateTimeFormat().resolvedOptions().timeZone ?? 'UTC';
 const local = (time: string): string => moment(time, localZone());

@@ -1,5 +1,5 @@
 import { defineCommand } from '../command.ts';
-import { ago, table } from '../table.ts';
+import { ago, table } from '../text/table.ts';
 
 const create = defineCommand<{ user?: string; label?: string }>({
   usage: 'token create',

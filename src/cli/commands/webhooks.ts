@@ -2,7 +2,7 @@ import { plainLine, shorten } from '../../contract/text.ts';
 import type { WebhookResponse } from '../../contract/webhooks.ts';
 import { groupNumber } from '../arguments.ts';
 import { defineCommand } from '../command.ts';
-import { ago, table } from '../table.ts';
+import { ago, table } from '../text/table.ts';
 
 const NONE = 'This webhook has made no such request.';
 

@@ -1,4 +1,4 @@
-import { type Explanation, MARKS } from '../../contract/insight-why.ts';
+import { type Explanation, MARKS } from '../../contract/insight/why.ts';
 import { plainLine } from '../../contract/text.ts';
 import { groupNumber } from '../arguments.ts';
 import { defineCommand } from '../command.ts';

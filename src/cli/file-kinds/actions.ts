@@ -31,7 +31,7 @@ export const actionsKind: FileKind = {
     ];
   },
 
-  schema: async () => (await import('../../contract/actions-file.ts')).actionsFile,
+  schema: async () => (await import('../../contract/actions/file.ts')).actionsFile,
   template: async () => TEMPLATE,
 
   async apply(file, { flags, client, show }) {

@@ -1,4 +1,4 @@
-import { describeApplied } from '../config-diff.ts';
+import { describeApplied } from '../text/config-diff.ts';
 import type { FileKind } from './kind.ts';
 
 export const configFile: FileKind = {

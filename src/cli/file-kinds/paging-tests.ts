@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import { Refusal } from '../../contract/errors.ts';
-import type { pagingTests } from '../../contract/insight-tests.ts';
+import type { pagingTests } from '../../contract/insight/tests.ts';
 import type { YamlFile } from '../yaml-file.ts';
 import type { FileKind } from './kind.ts';
 
@@ -20,7 +20,7 @@ tests:
       - { user: ben, not_before: 10m, by: 10m }
 `;
 
-const schema = async (): Promise<typeof pagingTests> => (await import('../../contract/insight-tests.ts')).pagingTests;
+const schema = async (): Promise<typeof pagingTests> => (await import('../../contract/insight/tests.ts')).pagingTests;
 
 export async function testsIn(file: YamlFile): Promise<z.output<typeof pagingTests>> {
   const { parseWithProblems } = await import('../../contract/problems.ts');

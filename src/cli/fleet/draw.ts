@@ -1,7 +1,7 @@
 // Sparklines and charts for the fleet's commands.
 import chalk from 'chalk';
-import type { Chart } from '../../contract/fleet.ts';
-import { formatMeasure } from '../../contract/fleet-words.ts';
+import type { Chart } from '../../contract/fleet/index.ts';
+import { formatMeasure } from '../../contract/fleet/words.ts';
 import { type PlotOptions, plot } from './plot.ts';
 
 const BARS = '▁▂▃▄▅▆▇█';

@@ -1,4 +1,4 @@
-import { formatAmount } from '../../contract/fleet-words.ts';
+import { formatAmount } from '../../contract/fleet/words.ts';
 
 export interface Plotted {
   at: number;

@@ -2,8 +2,8 @@ import { DateTime } from 'luxon';
 import { z } from 'zod';
 import { DAY, HOUR, SECOND, WEEK } from '../duration.ts';
 import { timezone } from '../fields.ts';
-import { type LayerConfig, membersOf, type overrideConfig } from '../schedules-config.ts';
-import { parseTurnLength, parseWallTime, WEEKDAYS } from '../schedules-time.ts';
+import { type LayerConfig, membersOf, type overrideConfig } from '../schedules/config.ts';
+import { parseTurnLength, parseWallTime, WEEKDAYS } from '../schedules/time.ts';
 import {
   durationOf,
   type Ids,

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { IncidentSeverity } from '../incidents-words.ts';
+import type { IncidentSeverity } from '../incidents/words.ts';
 import {
   badField,
   durationOf,

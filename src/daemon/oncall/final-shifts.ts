@@ -1,7 +1,7 @@
 import { DAY, iso } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
 import { badField, type Wire } from '../../contract/oncall/wire.ts';
-import { parseWallTime } from '../../contract/schedules-time.ts';
+import { parseWallTime } from '../../contract/schedules/time.ts';
 import { namesIn } from '../../engine/oncall/ids.ts';
 import { feedByLink, feedOf } from '../../engine/schedules/feeds.ts';
 import { sightOf } from '../../engine/teams/sight.ts';

@@ -1,6 +1,6 @@
 import { type RawBuilder, type SelectQueryBuilder, sql } from 'kysely';
 import { badField } from '../../contract/oncall/wire.ts';
-import { parseWallTime } from '../../contract/schedules-time.ts';
+import { parseWallTime } from '../../contract/schedules/time.ts';
 import { STATES } from '../../contract/words.ts';
 import { routeKey } from '../../engine/alerts/routing.ts';
 import type { GroupRow } from '../../engine/alerts/tables.ts';

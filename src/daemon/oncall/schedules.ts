@@ -3,7 +3,7 @@ import { Refusal } from '../../contract/errors.ts';
 import { timezone } from '../../contract/fields.ts';
 import { HIDDEN } from '../../contract/oncall/webhooks.ts';
 import { badField, flag, optionalName, readWire, text, tidy, unset, type Wire } from '../../contract/oncall/wire.ts';
-import { CALENDARS, type CalendarConfig, type ScheduleConfig } from '../../contract/schedules-config.ts';
+import { CALENDARS, type CalendarConfig, type ScheduleConfig } from '../../contract/schedules/config.ts';
 import type { Edit } from '../../engine/config/plan.ts';
 import { onCall } from '../../engine/schedules/on-call.ts';
 import type { Collection } from './collection.ts';

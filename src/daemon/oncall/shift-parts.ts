@@ -2,7 +2,7 @@
 // it, all with one id, and a spare shift while none does.
 import type { ShiftConfig } from '../../contract/oncall/shifts.ts';
 import { tidy } from '../../contract/oncall/wire.ts';
-import type { ScheduleConfig } from '../../contract/schedules-config.ts';
+import type { ScheduleConfig } from '../../contract/schedules/config.ts';
 import type { Config } from '../../engine/config/config.ts';
 import type { Edit } from '../../engine/config/plan.ts';
 import { derivedId } from '../../engine/oncall/ids.ts';

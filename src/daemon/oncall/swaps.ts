@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { instant } from '../../contract/fields.ts';
 import { badField, nameIn, optionalName, readWire, text, unset, type Wire } from '../../contract/oncall/wire.ts';
-import type { Swap } from '../../contract/schedules.ts';
+import type { Swap } from '../../contract/schedules/index.ts';
 import { numberedId, numberIn } from '../../engine/oncall/ids.ts';
 import { needOwnOrEditor } from '../../engine/schedules/covers.ts';
 import { getSwap, requestSwap } from '../../engine/schedules/swaps.ts';

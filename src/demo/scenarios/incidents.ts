@@ -1,6 +1,6 @@
 // Yesterday's incident, with its postmortem, and one that is still open.
 import { HOUR, MINUTE } from '../../contract/duration.ts';
-import type { Declaration, Revision } from '../../contract/incidents.ts';
+import type { Declaration, Revision } from '../../contract/incidents/index.ts';
 import { type Cue, type Plot, VIEWER, type World } from '../scenario.ts';
 
 export function incidents({ sink, call }: World): Plot {

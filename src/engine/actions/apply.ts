@@ -1,4 +1,4 @@
-import { actionsChanged } from '../../contract/actions.ts';
+import { actionsChanged } from '../../contract/actions/index.ts';
 import { messageOf, type Path, type Problem } from '../../contract/errors.ts';
 import type { Output, Parsed } from '../../contract/operations.ts';
 import { didYouMean } from '../../contract/suggest.ts';

@@ -1,5 +1,5 @@
-import type { ActionOutline } from '../../contract/actions.ts';
-import { ROOTLY_EVENTS, type RootlyEvent, type WrittenAction } from '../../contract/actions-file.ts';
+import { ROOTLY_EVENTS, type RootlyEvent, type WrittenAction } from '../../contract/actions/file.ts';
+import type { ActionOutline } from '../../contract/actions/index.ts';
 import { type Path, Refusal } from '../../contract/errors.ts';
 import { didYouMean } from '../../contract/suggest.ts';
 import type { Change, View } from '../kernel.ts';

@@ -1,6 +1,6 @@
 // Alert groups and incidents under Rootly's field names.
 import { iso, isoOrNull } from '../../contract/duration.ts';
-import type { Incident } from '../../contract/incidents.ts';
+import type { Incident } from '../../contract/incidents/index.ts';
 import type { GroupRow } from '../alerts/tables.ts';
 import { entriesNamedBy } from '../catalog/entries.ts';
 import type { Config } from '../config/config.ts';

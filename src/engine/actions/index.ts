@@ -1,4 +1,4 @@
-import type { ActionListing } from '../../contract/actions.ts';
+import type { ActionListing } from '../../contract/actions/index.ts';
 import { messageOf } from '../../contract/errors.ts';
 import type { Feature, View } from '../kernel.ts';
 import { applyActions, poll, storeActions } from './apply.ts';

@@ -1,4 +1,4 @@
-import type { Parameter, ParameterValues } from '../../contract/actions.ts';
+import type { Parameter, ParameterValues } from '../../contract/actions/index.ts';
 import { type Problem, Refusal } from '../../contract/errors.ts';
 import { didYouMean } from '../../contract/suggest.ts';
 import { shorten } from '../../contract/text.ts';

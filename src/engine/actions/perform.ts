@@ -1,6 +1,6 @@
 import { constants, writeFile } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { OutputChunk } from '../../contract/actions.ts';
+import type { OutputChunk } from '../../contract/actions/index.ts';
 import { messageOf } from '../../contract/errors.ts';
 import { shorten } from '../../contract/text.ts';
 import { digest } from '../ids.ts';

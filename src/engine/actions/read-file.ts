@@ -1,6 +1,6 @@
 import { isAbsolute, normalize } from 'node:path';
-import type { ActionOutline } from '../../contract/actions.ts';
-import { type ActionsFile, actionsFile, ROOTLY_EVENTS, type WrittenAction } from '../../contract/actions-file.ts';
+import { type ActionsFile, actionsFile, ROOTLY_EVENTS, type WrittenAction } from '../../contract/actions/file.ts';
+import type { ActionOutline } from '../../contract/actions/index.ts';
 import { formatProblem, messageOf, type Path, type Problem, Refusal } from '../../contract/errors.ts';
 import { parseWithProblems } from '../../contract/problems.ts';
 import { didYouMean } from '../../contract/suggest.ts';

@@ -1,8 +1,8 @@
-import { type ActionRun, actionEvents, type OutputChunk, type RunState } from '../../contract/actions.ts';
+import { type ActionRun, actionEvents, type OutputChunk, type RunState } from '../../contract/actions/index.ts';
 import { iso, isoOrNull } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
 import type { EventType } from '../../contract/events.ts';
-import { incidentEvents } from '../../contract/incidents-events.ts';
+import { incidentEvents } from '../../contract/incidents/events.ts';
 import { plainLine, shorten } from '../../contract/text.ts';
 import { Editing, findIncident } from '../incidents/records.ts';
 import type { Change, View } from '../kernel.ts';

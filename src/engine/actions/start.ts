@@ -1,8 +1,8 @@
-import { type ActionOutline, type ActionRequest, type ActionRun, actionEvents } from '../../contract/actions.ts';
+import { type ActionOutline, type ActionRequest, type ActionRun, actionEvents } from '../../contract/actions/index.ts';
 import { formatDuration, HOUR } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
-import type { Incident } from '../../contract/incidents.ts';
-import { incidentName } from '../../contract/incidents-words.ts';
+import type { Incident } from '../../contract/incidents/index.ts';
+import { incidentName } from '../../contract/incidents/words.ts';
 import { roleAllows } from '../../contract/words.ts';
 import { GroupSet } from '../alerts/group-set.ts';
 import { tellPerson } from '../escalation/notices.ts';

@@ -1,4 +1,4 @@
-import type { OutputChunk } from '../../contract/actions.ts';
+import type { OutputChunk } from '../../contract/actions/index.ts';
 
 type Stream = OutputChunk['stream'];
 

@@ -1,10 +1,11 @@
 // Automatic actions. These run in the alert's own commit, so they only write rows: templates wait for the job.
-import { actionEvents } from '../../contract/actions.ts';
-import type { RootlyEvent } from '../../contract/actions-file.ts';
+
+import type { RootlyEvent } from '../../contract/actions/file.ts';
+import { actionEvents } from '../../contract/actions/index.ts';
 import { erasureEvents } from '../../contract/erasure.ts';
 import { groupEvents } from '../../contract/groups.ts';
-import { incidentEvents } from '../../contract/incidents-events.ts';
-import { type IncidentStatus, incidentName } from '../../contract/incidents-words.ts';
+import { incidentEvents } from '../../contract/incidents/events.ts';
+import { type IncidentStatus, incidentName } from '../../contract/incidents/words.ts';
 import { GroupSet } from '../alerts/group-set.ts';
 import { digest } from '../ids.ts';
 import { findIncident } from '../incidents/records.ts';

@@ -1,4 +1,4 @@
-import { actionEvents } from '../../contract/actions.ts';
+import { actionEvents } from '../../contract/actions/index.ts';
 import type { Change } from '../kernel.ts';
 import type { Quoting, Scrub } from '../scrub.ts';
 import { endRun, jobKey, WIPED } from './runs.ts';

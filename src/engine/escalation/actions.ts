@@ -1,5 +1,5 @@
 import { Refusal } from '../../contract/errors.ts';
-import { escalationEvents } from '../../contract/escalation-events.ts';
+import { escalationEvents } from '../../contract/escalation/events.ts';
 import type { Group, GroupOutcome } from '../../contract/groups.ts';
 import type { Parsed } from '../../contract/operations.ts';
 import { type Target, targetText } from '../../contract/targets.ts';

@@ -1,7 +1,7 @@
 import { DAY, isoOrNull } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
-import type { ChainOnCall } from '../../contract/escalation.ts';
-import { type Selection, turnAdvanced } from '../../contract/escalation-events.ts';
+import { type Selection, turnAdvanced } from '../../contract/escalation/events.ts';
+import type { ChainOnCall } from '../../contract/escalation/index.ts';
 import type { Config } from '../config/config.ts';
 import type { Handlers } from '../kernel.ts';
 import { onCall, type Stretch } from '../schedules/on-call.ts';

@@ -1,5 +1,5 @@
 import { isoOrNull, MINUTE, millis, SECOND } from '../../contract/duration.ts';
-import { escalationEvents, type Selection } from '../../contract/escalation-events.ts';
+import { escalationEvents, type Selection } from '../../contract/escalation/events.ts';
 import { webhookEvents } from '../../contract/webhooks.ts';
 import type { Recipient } from '../delivery/service.ts';
 import { lastResortFor } from './last-resort.ts';

@@ -1,4 +1,4 @@
-import type { Prospect } from '../../contract/escalation.ts';
+import type { Prospect } from '../../contract/escalation/index.ts';
 import type { Group } from '../../contract/groups.ts';
 import type { Severity } from '../../contract/words.ts';
 import type { View } from '../kernel.ts';

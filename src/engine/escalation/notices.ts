@@ -1,4 +1,4 @@
-import { noticeGiven } from '../../contract/escalation-events.ts';
+import { noticeGiven } from '../../contract/escalation/events.ts';
 import type { User } from '../../contract/people.ts';
 import type { Channel } from '../../contract/personal-rules.ts';
 import { channelsOf, type Line, lineTo } from '../delivery/channels.ts';

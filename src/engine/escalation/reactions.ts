@@ -1,10 +1,10 @@
 import { configChanged } from '../../contract/config.ts';
 import { deliveryEvents } from '../../contract/deliveries.ts';
 import { MINUTE } from '../../contract/duration.ts';
-import { CLOSE_CALL, escalationEvents } from '../../contract/escalation-events.ts';
+import { CLOSE_CALL, escalationEvents } from '../../contract/escalation/events.ts';
 import { groupBy } from '../../contract/grouped.ts';
 import { groupEvents } from '../../contract/groups.ts';
-import { scheduleEvents } from '../../contract/schedules-events.ts';
+import { scheduleEvents } from '../../contract/schedules/events.ts';
 import { OWN_INTEGRATION } from '../alerts/findings.ts';
 import { GroupSet } from '../alerts/group-set.ts';
 import { isPaging, stateEvents } from '../alerts/states.ts';

@@ -1,7 +1,7 @@
 import { consolePaged } from '../../contract/deliveries.ts';
 import { iso } from '../../contract/duration.ts';
-import type { Prospect } from '../../contract/escalation.ts';
-import { escalationEvents, type Selection, someOf } from '../../contract/escalation-events.ts';
+import { escalationEvents, type Selection, someOf } from '../../contract/escalation/events.ts';
+import type { Prospect } from '../../contract/escalation/index.ts';
 import type { EventType } from '../../contract/events.ts';
 import { webhookEvents } from '../../contract/webhooks.ts';
 import type { Recipient } from '../delivery/service.ts';

@@ -1,6 +1,6 @@
 import { consolePaged } from '../../contract/deliveries.ts';
 import { millis } from '../../contract/duration.ts';
-import { escalationEvents, type Skipped } from '../../contract/escalation-events.ts';
+import { escalationEvents, type Skipped } from '../../contract/escalation/events.ts';
 import type { User } from '../../contract/people.ts';
 import type { Channel, PersonalRule, Way } from '../../contract/personal-rules.ts';
 import type { Config } from '../config/config.ts';

@@ -1,4 +1,4 @@
-import type { Selection, Skipped } from '../../contract/escalation-events.ts';
+import type { Selection, Skipped } from '../../contract/escalation/events.ts';
 import type { Target } from '../../contract/targets.ts';
 import type { Config } from '../config/config.ts';
 import type { World } from './world.ts';

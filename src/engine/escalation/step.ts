@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import type { Path } from '../../contract/errors.ts';
-import type { Selection } from '../../contract/escalation-events.ts';
+import type { Selection } from '../../contract/escalation/events.ts';
 import type { Fallback, Pause, Progress, Step } from './progress.ts';
 import type { Stage } from './stage.ts';
 

@@ -1,5 +1,5 @@
 import { DAY } from '../../contract/duration.ts';
-import { describeSources, type Reason } from '../../contract/schedules-shifts.ts';
+import { describeSources, type Reason } from '../../contract/schedules/shifts.ts';
 import type { Config } from '../config/config.ts';
 import type { Engine, View } from '../kernel.ts';
 import { atConsole } from '../people/presence.ts';

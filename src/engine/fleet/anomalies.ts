@@ -1,7 +1,7 @@
 // Feeds each series' finished steps to its detectors.
 
 import { MINUTE } from '../../contract/duration.ts';
-import type { Metric } from '../../contract/fleet.ts';
+import type { Metric } from '../../contract/fleet/index.ts';
 import { groupBy } from '../../contract/grouped.ts';
 import { shorten } from '../../contract/text.ts';
 import { downtimeWithin, type Outage } from '../downtime.ts';

@@ -1,7 +1,7 @@
 // The detectors of one job or queue, and the alerts that follow from them.
 import { DAY } from '../../contract/duration.ts';
-import type { FleetSettings, Metric } from '../../contract/fleet.ts';
-import { formatMeasure } from '../../contract/fleet-words.ts';
+import type { FleetSettings, Metric } from '../../contract/fleet/index.ts';
+import { formatMeasure } from '../../contract/fleet/words.ts';
 import { type Detector, newDetector, observe } from './anomaly/detector.ts';
 import type { Band, Finding } from './anomaly/reading.ts';
 import { measures, STEP_MINUTES } from './metrics.ts';

@@ -1,7 +1,7 @@
 // What the detail of a job or queue adds: charts, errors and recent runs.
 import { formatDuration, iso, MINUTE, millis } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
-import type { Chart, JobError, JobRun, Metric } from '../../contract/fleet.ts';
+import type { Chart, JobError, JobRun, Metric } from '../../contract/fleet/index.ts';
 import type { View } from '../kernel.ts';
 import type { Charted } from './baseline.ts';
 import type { Fleet } from './fleets.ts';

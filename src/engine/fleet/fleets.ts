@@ -1,5 +1,5 @@
 import { Refusal } from '../../contract/errors.ts';
-import type { FleetSettings } from '../../contract/fleet.ts';
+import type { FleetSettings } from '../../contract/fleet/index.ts';
 import type { Config } from '../config/config.ts';
 import type { Change, View } from '../kernel.ts';
 import type { QueueState } from './queue.ts';

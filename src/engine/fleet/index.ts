@@ -1,7 +1,7 @@
 import { configChanged } from '../../contract/config.ts';
 import { iso } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
-import type { Queue, Worker } from '../../contract/fleet.ts';
+import type { Queue, Worker } from '../../contract/fleet/index.ts';
 import { didYouMean } from '../../contract/suggest.ts';
 import { severityRank } from '../../contract/words.ts';
 import { newId } from '../ids.ts';

@@ -1,5 +1,5 @@
 import { MINUTE } from '../../contract/duration.ts';
-import type { Chart, Metric } from '../../contract/fleet.ts';
+import type { Chart, Metric } from '../../contract/fleet/index.ts';
 import type { Rule } from './anomaly/reading.ts';
 import { percentile, type Rollup } from './rollups.ts';
 import { STEP } from './tables.ts';

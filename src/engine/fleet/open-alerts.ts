@@ -1,5 +1,5 @@
 import { formatDuration, iso, MINUTE } from '../../contract/duration.ts';
-import type { Condition } from '../../contract/fleet.ts';
+import type { Condition } from '../../contract/fleet/index.ts';
 import type { Labels } from '../../contract/words.ts';
 import type { Finding } from '../alerts/findings.ts';
 import { raise } from '../alerts/ingest.ts';

@@ -1,7 +1,7 @@
 // Workers, queues and jobs as the API gives them.
 
 import { iso, isoOrNull, MINUTE } from '../../contract/duration.ts';
-import type { Job, Queue, Worker } from '../../contract/fleet.ts';
+import type { Job, Queue, Worker } from '../../contract/fleet/index.ts';
 import { groupBy } from '../../contract/grouped.ts';
 import { outagesSince } from '../downtime.ts';
 import type { View } from '../kernel.ts';

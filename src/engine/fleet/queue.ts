@@ -1,7 +1,7 @@
 // One queue: what is known of it, and the rules that find it short of workers, stalled or falling behind.
 import { formatDuration, MINUTE, millis, SECOND } from '../../contract/duration.ts';
-import type { Condition, FleetSettings } from '../../contract/fleet.ts';
-import { formatAmount } from '../../contract/fleet-words.ts';
+import type { Condition, FleetSettings } from '../../contract/fleet/index.ts';
+import { formatAmount } from '../../contract/fleet/words.ts';
 import { counted } from '../../contract/text.ts';
 import type { Outage } from '../downtime.ts';
 import type { QueueReport } from './reports.ts';

@@ -1,5 +1,5 @@
 // What workers tell the fleet, once an inbound format has checked it and cut it to size.
-import type { RunStatus } from '../../contract/fleet.ts';
+import type { RunStatus } from '../../contract/fleet/index.ts';
 
 export interface WorkerReport {
   key: string;

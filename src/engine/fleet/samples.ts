@@ -1,5 +1,5 @@
 // The bounded samples kept of each job: its last few runs, and its errors by type.
-import type { RunStatus } from '../../contract/fleet.ts';
+import type { RunStatus } from '../../contract/fleet/index.ts';
 import type { RunReport } from './reports.ts';
 
 const MOST_RUNS = 20;

@@ -1,6 +1,6 @@
 // The one job of each fleet. It runs every minute, when a verdict is due to change, and when ingest brings news.
 import { HOUR, MINUTE } from '../../contract/duration.ts';
-import { METRICS } from '../../contract/fleet.ts';
+import { METRICS } from '../../contract/fleet/index.ts';
 import { outagesSince } from '../downtime.ts';
 import type { Change, Deadline } from '../kernel.ts';
 import { judgeSeries } from './anomalies.ts';

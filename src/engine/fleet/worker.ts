@@ -1,7 +1,7 @@
 // One worker process: what it has said, and when its silence starts to mean something.
 
 import { HOUR, MINUTE, SECOND } from '../../contract/duration.ts';
-import type { Worker } from '../../contract/fleet.ts';
+import type { Worker } from '../../contract/fleet/index.ts';
 import { groupBy } from '../../contract/grouped.ts';
 import type { Outage } from '../downtime.ts';
 import type { HeartbeatReport, WorkerReport } from './reports.ts';

@@ -1,8 +1,8 @@
 import { sql } from 'kysely';
 import { iso } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
-import type { Incident, IncidentDetail, IncidentSource } from '../../contract/incidents.ts';
-import { hasEnded, INCIDENT_STATUSES, INCIDENT_SUBJECT, incidentName } from '../../contract/incidents-words.ts';
+import type { Incident, IncidentDetail, IncidentSource } from '../../contract/incidents/index.ts';
+import { hasEnded, INCIDENT_STATUSES, INCIDENT_SUBJECT, incidentName } from '../../contract/incidents/words.ts';
 import { timeline } from '../../store/event-log.ts';
 import type { Call, Feature } from '../kernel.ts';
 import { sightOf } from '../teams/sight.ts';

@@ -1,8 +1,8 @@
 import { iso } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
-import type { Declaration, Incident, IncidentSource, Revision, Visibility } from '../../contract/incidents.ts';
-import { incidentEvents } from '../../contract/incidents-events.ts';
-import { hasEnded, INCIDENT_SUBJECT, type IncidentStatus, SEVERITY_FOR_GROUP } from '../../contract/incidents-words.ts';
+import { incidentEvents } from '../../contract/incidents/events.ts';
+import type { Declaration, Incident, IncidentSource, Revision, Visibility } from '../../contract/incidents/index.ts';
+import { hasEnded, INCIDENT_SUBJECT, type IncidentStatus, SEVERITY_FOR_GROUP } from '../../contract/incidents/words.ts';
 import { shorten } from '../../contract/text.ts';
 import { groupActions } from '../alerts/actions.ts';
 import { GroupSet } from '../alerts/group-set.ts';

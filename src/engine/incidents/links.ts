@@ -1,9 +1,9 @@
 import { CATALOG, type CatalogKind } from '../../contract/catalog.ts';
 import { iso } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
-import type { Declaration } from '../../contract/incidents.ts';
-import { groupLinked, incidentEvents } from '../../contract/incidents-events.ts';
-import { incidentName } from '../../contract/incidents-words.ts';
+import { groupLinked, incidentEvents } from '../../contract/incidents/events.ts';
+import type { Declaration } from '../../contract/incidents/index.ts';
+import { incidentName } from '../../contract/incidents/words.ts';
 import { GroupSet } from '../alerts/group-set.ts';
 import { CATALOG_KINDS, entriesNamedBy } from '../catalog/entries.ts';
 import { type Editing, type LinkRow, openLinks } from './records.ts';

@@ -1,7 +1,7 @@
 import { formatDuration } from '../../contract/duration.ts';
-import type { IncidentDetail } from '../../contract/incidents.ts';
-import { incidentEvents } from '../../contract/incidents-events.ts';
-import { incidentName } from '../../contract/incidents-words.ts';
+import { incidentEvents } from '../../contract/incidents/events.ts';
+import type { IncidentDetail } from '../../contract/incidents/index.ts';
+import { incidentName } from '../../contract/incidents/words.ts';
 import { plainLine, plainText } from '../../contract/text.ts';
 
 /** An alert's words must not become a link, an image, HTML or another table cell. */

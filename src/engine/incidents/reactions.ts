@@ -1,6 +1,6 @@
 import type { EventType } from '../../contract/events.ts';
 import { groupEvents } from '../../contract/groups.ts';
-import { chainDeclares, incidentEvents } from '../../contract/incidents-events.ts';
+import { chainDeclares, incidentEvents } from '../../contract/incidents/events.ts';
 import { on } from '../kernel.ts';
 import { declareIncident } from './lifecycle.ts';
 import { Editing, openLinks } from './records.ts';

@@ -1,9 +1,9 @@
 import { iso } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
 import type { EventType } from '../../contract/events.ts';
-import type { Incident, IncidentSource } from '../../contract/incidents.ts';
-import type { IncidentEntry } from '../../contract/incidents-events.ts';
-import { hasEnded, INCIDENT_SUBJECT, incidentName } from '../../contract/incidents-words.ts';
+import type { IncidentEntry } from '../../contract/incidents/events.ts';
+import type { Incident, IncidentSource } from '../../contract/incidents/index.ts';
+import { hasEnded, INCIDENT_SUBJECT, incidentName } from '../../contract/incidents/words.ts';
 import type { Change, View } from '../kernel.ts';
 
 export interface LinkRow {

@@ -1,4 +1,4 @@
-import { incidentEvents } from '../../contract/incidents-events.ts';
+import { incidentEvents } from '../../contract/incidents/events.ts';
 import { type Target, targetText } from '../../contract/targets.ts';
 import { shorten } from '../../contract/text.ts';
 import { GroupSet } from '../alerts/group-set.ts';

@@ -1,4 +1,4 @@
-import { INCIDENT_SUBJECT } from '../../contract/incidents-words.ts';
+import { INCIDENT_SUBJECT } from '../../contract/incidents/words.ts';
 import type { Change } from '../kernel.ts';
 import { archivedBefore } from '../retention/index.ts';
 

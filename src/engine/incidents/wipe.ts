@@ -1,6 +1,6 @@
-import type { Incident } from '../../contract/incidents.ts';
-import { groupLinked } from '../../contract/incidents-events.ts';
-import { INCIDENT_SUBJECT } from '../../contract/incidents-words.ts';
+import { groupLinked } from '../../contract/incidents/events.ts';
+import type { Incident } from '../../contract/incidents/index.ts';
+import { INCIDENT_SUBJECT } from '../../contract/incidents/words.ts';
 import type { Change } from '../kernel.ts';
 import type { Scrub } from '../scrub.ts';
 

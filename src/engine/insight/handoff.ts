@@ -1,7 +1,7 @@
 import { DateTime } from 'luxon';
 import { DAY, formatDuration, HOUR, iso } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
-import type { Handoff } from '../../contract/insight-reports.ts';
+import type { Handoff } from '../../contract/insight/reports.ts';
 import { shortId } from '../../contract/mutes.ts';
 import type { Parsed } from '../../contract/operations.ts';
 import { counted, plainLine, shorten } from '../../contract/text.ts';

@@ -3,7 +3,7 @@ import { configChanged } from '../../contract/config.ts';
 import { DAY, HOUR, iso } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
 import { append } from '../../contract/grouped.ts';
-import type { AlertFigures, Insights, Spread } from '../../contract/insight-reports.ts';
+import type { AlertFigures, Insights, Spread } from '../../contract/insight/reports.ts';
 import { timeline } from '../../store/event-log.ts';
 import type { Caller, Engine, Handlers, View } from '../kernel.ts';
 import { onCall } from '../schedules/on-call.ts';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { name } from '../../contract/fields.ts';
-import { layerConfig, overrideConfig, scheduleConfig } from '../../contract/schedules-config.ts';
+import { layerConfig, overrideConfig, scheduleConfig } from '../../contract/schedules/config.ts';
 import type { ConfigKind } from '../kernel.ts';
 
 const spareShift = z

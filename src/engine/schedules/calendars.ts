@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import { DAY, isoOrNull, MINUTE, millis } from '../../contract/duration.ts';
 import { messageOf } from '../../contract/errors.ts';
-import type { CalendarStatus } from '../../contract/schedules.ts';
-import { CALENDARS, type CalendarConfig, type CalendarSlot } from '../../contract/schedules-config.ts';
-import { scheduleEvents } from '../../contract/schedules-events.ts';
+import { CALENDARS, type CalendarConfig, type CalendarSlot } from '../../contract/schedules/config.ts';
+import { scheduleEvents } from '../../contract/schedules/events.ts';
+import type { CalendarStatus } from '../../contract/schedules/index.ts';
 import { decodeText, plainLine, shorten } from '../../contract/text.ts';
 import type { Tables } from '../../store/tables.ts';
 import { digest } from '../ids.ts';

@@ -1,6 +1,6 @@
 import { configChanged } from '../../contract/config.ts';
-import { CALENDARS, type ScheduleConfig, scheduleConfig } from '../../contract/schedules-config.ts';
-import { scheduleEvents } from '../../contract/schedules-events.ts';
+import { CALENDARS, type ScheduleConfig, scheduleConfig } from '../../contract/schedules/config.ts';
+import { scheduleEvents } from '../../contract/schedules/events.ts';
 import { type Change, type ConfigKind, type Feature, on } from '../kernel.ts';
 import { calendarStatuses, followCalendars, refresh, refreshCalendar } from './calendars.ts';
 import { feedHandlers } from './feeds.ts';

@@ -1,5 +1,5 @@
 import { DAY } from '../../contract/duration.ts';
-import { type LayerConfig, membersOf } from '../../contract/schedules-config.ts';
+import { type LayerConfig, membersOf } from '../../contract/schedules/config.ts';
 import { type Turns, turnsOf } from './turns.ts';
 import { modulo, type Span, type WallClock, wallClock } from './wall-clock.ts';
 import { Windows } from './windows.ts';

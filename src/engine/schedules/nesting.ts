@@ -1,5 +1,5 @@
 import type { Path } from '../../contract/errors.ts';
-import { membersOf, type ScheduleConfig } from '../../contract/schedules-config.ts';
+import { membersOf, type ScheduleConfig } from '../../contract/schedules/config.ts';
 
 function* nestedIn(schedule: ScheduleConfig | undefined): Generator<[name: string, path: Path]> {
   for (const [index, layer] of (schedule?.layers ?? []).entries()) {

@@ -1,5 +1,5 @@
 import { formatDuration, isoOrNull } from '../../contract/duration.ts';
-import { scheduleEvents } from '../../contract/schedules-events.ts';
+import { scheduleEvents } from '../../contract/schedules/events.ts';
 import { namesText } from '../../contract/text.ts';
 import { tellPerson } from '../escalation/notices.ts';
 import { type Change, on, type Reaction } from '../kernel.ts';

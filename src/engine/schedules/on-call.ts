@@ -1,7 +1,7 @@
 // What the rest of tocsin asks about schedules. `await onCall(view)` once, then every question is synchronous.
 import { DAY, iso } from '../../contract/duration.ts';
-import { HORIZON_DAYS, type Timeline } from '../../contract/schedules.ts';
-import { describeSources, type Reason, type Shift } from '../../contract/schedules-shifts.ts';
+import { HORIZON_DAYS, type Timeline } from '../../contract/schedules/index.ts';
+import { describeSources, type Reason, type Shift } from '../../contract/schedules/shifts.ts';
 import type { View } from '../kernel.ts';
 import { type HeldShift, type Holder, type Period, settle, shiftsIn, uncovered } from './periods.ts';
 import { type Resolved, type Roster, resolve } from './resolver.ts';

@@ -1,6 +1,6 @@
 import { Refusal } from '../../contract/errors.ts';
-import type { Override } from '../../contract/schedules.ts';
-import { scheduleEvents } from '../../contract/schedules-events.ts';
+import { scheduleEvents } from '../../contract/schedules/events.ts';
+import type { Override } from '../../contract/schedules/index.ts';
 import type { Change, Handlers, View } from '../kernel.ts';
 import { needOwnOrEditor, needPageable, needRoomIn } from './covers.ts';
 import { isoSpan, onCall } from './on-call.ts';

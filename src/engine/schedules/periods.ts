@@ -1,4 +1,4 @@
-import type { ShiftSource } from '../../contract/schedules-shifts.ts';
+import type { ShiftSource } from '../../contract/schedules/shifts.ts';
 import type { Span } from './wall-clock.ts';
 
 /** One person's hold on one shift. The same object stands in every period that the shift runs through. */

@@ -1,7 +1,7 @@
 import { Refusal } from '../../contract/errors.ts';
 import type { Parsed } from '../../contract/operations.ts';
-import type { Timeline } from '../../contract/schedules.ts';
-import { CALENDARS, membersOf, type ScheduleConfig } from '../../contract/schedules-config.ts';
+import { CALENDARS, membersOf, type ScheduleConfig } from '../../contract/schedules/config.ts';
+import type { Timeline } from '../../contract/schedules/index.ts';
 import { roleAllows } from '../../contract/words.ts';
 import type { Call } from '../kernel.ts';
 import { fetchAndCheck } from './calendars.ts';

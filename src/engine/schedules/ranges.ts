@@ -1,7 +1,7 @@
 import { DAY, MINUTE, millis, WEEK } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
-import { HORIZON_DAYS } from '../../contract/schedules.ts';
-import { parseSpokenTime } from '../../contract/schedules-time.ts';
+import { HORIZON_DAYS } from '../../contract/schedules/index.ts';
+import { parseSpokenTime } from '../../contract/schedules/time.ts';
 import { formatMoment, modulo, type Span, wallClock, weekdayOf } from './wall-clock.ts';
 
 /** Refuses a span that is backwards or too long. */

@@ -1,6 +1,6 @@
 import { DAY, iso, isoOrNull } from '../../contract/duration.ts';
-import type { OnCallNow, ScheduleSummary } from '../../contract/schedules.ts';
-import type { ScheduleConfig } from '../../contract/schedules-config.ts';
+import type { ScheduleConfig } from '../../contract/schedules/config.ts';
+import type { OnCallNow, ScheduleSummary } from '../../contract/schedules/index.ts';
 import type { Handlers, View } from '../kernel.ts';
 import { calendarStatuses } from './calendars.ts';
 import { type OnCall, onCall } from './on-call.ts';

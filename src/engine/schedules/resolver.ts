@@ -1,6 +1,6 @@
 import { Refusal } from '../../contract/errors.ts';
-import { CALENDARS, type CalendarSlot, type ScheduleConfig } from '../../contract/schedules-config.ts';
-import type { ShiftSource } from '../../contract/schedules-shifts.ts';
+import { CALENDARS, type CalendarSlot, type ScheduleConfig } from '../../contract/schedules/config.ts';
+import type { ShiftSource } from '../../contract/schedules/shifts.ts';
 import { plainLine, shorten } from '../../contract/text.ts';
 import type { Calendar } from './ical/events.ts';
 import { Layer } from './layers.ts';

@@ -1,6 +1,6 @@
 // What an edit to the config would do to the overrides and swaps that people have arranged.
 import { DAY } from '../../contract/duration.ts';
-import { HORIZON_DAYS } from '../../contract/schedules.ts';
+import { HORIZON_DAYS } from '../../contract/schedules/index.ts';
 import type { Review, View } from '../kernel.ts';
 import { OnCall, onCall } from './on-call.ts';
 import { timesOf, uncovered, within } from './periods.ts';

@@ -1,7 +1,7 @@
 import { iso } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
-import type { Swap } from '../../contract/schedules.ts';
-import { scheduleEvents } from '../../contract/schedules-events.ts';
+import { scheduleEvents } from '../../contract/schedules/events.ts';
+import type { Swap } from '../../contract/schedules/index.ts';
 import type { Change, Handlers, View } from '../kernel.ts';
 import { needOwnOrEditor, needPageable, needRoomIn } from './covers.ts';
 import { isoSpan, type OnCall, onCall } from './on-call.ts';

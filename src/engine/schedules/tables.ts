@@ -1,4 +1,4 @@
-import type { CalendarSlot } from '../../contract/schedules-config.ts';
+import type { CalendarSlot } from '../../contract/schedules/config.ts';
 
 // Rows name a schedule by its id, so they follow a rename. Overrides, swaps and calendar copies keep the times at which
 // they came and went, so that a past decision can be made again from what was known then.

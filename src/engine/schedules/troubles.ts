@@ -1,6 +1,6 @@
 import { DAY, MINUTE } from '../../contract/duration.ts';
-import type { CalendarStatus } from '../../contract/schedules.ts';
-import { describeSources } from '../../contract/schedules-shifts.ts';
+import type { CalendarStatus } from '../../contract/schedules/index.ts';
+import { describeSources } from '../../contract/schedules/shifts.ts';
 import { counted } from '../../contract/text.ts';
 import type { OnCall } from './on-call.ts';
 import { uncovered } from './periods.ts';

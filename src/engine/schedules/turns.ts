@@ -1,6 +1,6 @@
 import { DAY, millis, WEEK } from '../../contract/duration.ts';
-import type { LayerConfig } from '../../contract/schedules-config.ts';
-import { parseTurnLength, type TurnLength, WEEKDAYS } from '../../contract/schedules-time.ts';
+import type { LayerConfig } from '../../contract/schedules/config.ts';
+import { parseTurnLength, type TurnLength, WEEKDAYS } from '../../contract/schedules/time.ts';
 import { MONDAY, modulo, type Span, weekdayOf } from './wall-clock.ts';
 import type { Windows } from './windows.ts';
 

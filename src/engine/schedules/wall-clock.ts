@@ -1,7 +1,7 @@
 import { DateTime, IANAZone } from 'luxon';
 import { DAY, MINUTE, SECOND } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
-import { parseWallTime, WALL_TIME_HELP, type WrittenTime } from '../../contract/schedules-time.ts';
+import { parseWallTime, WALL_TIME_HELP, type WrittenTime } from '../../contract/schedules/time.ts';
 
 // A wall time is a clock's reading as milliseconds since 1970 on that clock. Every day on it is 24 hours long,
 // so turns are plain arithmetic, and a zone is applied only to the results.

@@ -1,5 +1,5 @@
 import { DAY, iso, isoOrNull, millis } from '../../contract/duration.ts';
-import { scheduleEvents } from '../../contract/schedules-events.ts';
+import { scheduleEvents } from '../../contract/schedules/events.ts';
 import { type Finding, OWN_INTEGRATION } from '../alerts/findings.ts';
 import { raise } from '../alerts/ingest.ts';
 import type { Change, Deadline } from '../kernel.ts';

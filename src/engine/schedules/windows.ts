@@ -1,5 +1,5 @@
 import { WEEK } from '../../contract/duration.ts';
-import { parseWindow, type WeekRange } from '../../contract/schedules-time.ts';
+import { parseWindow, type WeekRange } from '../../contract/schedules/time.ts';
 import { MONDAY, modulo, type Span, type WallClock, wallClock } from './wall-clock.ts';
 
 /** Weekly times such as `mon-fri 09:00-17:00`, on the wall clock of one zone. Open at the start, shut at the end. */

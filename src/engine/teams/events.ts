@@ -1,8 +1,8 @@
 import { configChanged } from '../../contract/config.ts';
-import { noticeGiven } from '../../contract/escalation-events.ts';
+import { noticeGiven } from '../../contract/escalation/events.ts';
 import type { Event } from '../../contract/events.ts';
-import type { Incident } from '../../contract/incidents.ts';
-import { INCIDENT_SUBJECT } from '../../contract/incidents-words.ts';
+import type { Incident } from '../../contract/incidents/index.ts';
+import { INCIDENT_SUBJECT } from '../../contract/incidents/words.ts';
 import type { View } from '../kernel.ts';
 import type { Sight } from './sight.ts';
 import { type RunFamily, type Topic, Topics } from './topics.ts';

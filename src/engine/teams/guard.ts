@@ -1,7 +1,7 @@
 // Holds every operation to its caller's sight. It goes by the operator's words, which mean the same in every input and
 // output, so a new operation is covered as soon as it calls an integration `integration` and a group `number` or `group`.
 import { Refusal } from '../../contract/errors.ts';
-import { incidentName } from '../../contract/incidents-words.ts';
+import { incidentName } from '../../contract/incidents/words.ts';
 import type { User } from '../../contract/people.ts';
 import { noSuchGroup } from '../alerts/group-set.ts';
 import { singular } from '../config/config.ts';

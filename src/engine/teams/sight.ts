@@ -3,7 +3,7 @@
 import { type RawBuilder, sql } from 'kysely';
 import { Refusal } from '../../contract/errors.ts';
 import type { GroupCounts } from '../../contract/groups.ts';
-import type { Incident } from '../../contract/incidents.ts';
+import type { Incident } from '../../contract/incidents/index.ts';
 import { urgency } from '../../contract/words.ts';
 import { groupCounts } from '../alerts/present.ts';
 import type { GroupRow } from '../alerts/tables.ts';

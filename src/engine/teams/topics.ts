@@ -1,5 +1,5 @@
 // A run of an action or a workflow holds the words of the group or incident that it is about, so it is as hidden as they are.
-import type { Incident } from '../../contract/incidents.ts';
+import type { Incident } from '../../contract/incidents/index.ts';
 import type { GroupRow } from '../alerts/tables.ts';
 import type { View } from '../kernel.ts';
 import { type Sight, sightOf } from './sight.ts';

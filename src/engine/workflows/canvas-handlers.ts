@@ -1,7 +1,7 @@
 import { iso, isoOrNull } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
 import type { Output } from '../../contract/operations.ts';
-import type { CanvasDetail } from '../../contract/workflows.ts';
+import type { CanvasDetail } from '../../contract/workflows/index.ts';
 import type { Call, Change, Handlers, View } from '../kernel.ts';
 import type { GraphNode } from './graph.ts';
 import { webhooksOf } from './hooks.ts';

@@ -3,7 +3,7 @@ import { HOUR, SECOND } from '../../contract/duration.ts';
 import { messageOf } from '../../contract/errors.ts';
 import type { Fields } from '../../contract/json.ts';
 import { secretEvents } from '../../contract/secrets.ts';
-import { canvasChanged } from '../../contract/workflows.ts';
+import { canvasChanged } from '../../contract/workflows/index.ts';
 import { type Conclusion, type Errand, type Handlers, on, type View } from '../kernel.ts';
 import { SecretReader } from '../secrets/reader.ts';
 import type { GraphNode } from './graph.ts';

@@ -2,7 +2,7 @@
 
 import { FixedOffsetZone, IANAZone, type Zone } from 'luxon';
 import { z } from 'zod';
-import { DAY_NAMES } from '../../contract/schedules-time.ts';
+import { DAY_NAMES } from '../../contract/schedules/time.ts';
 
 const numeric = (value: unknown): unknown =>
   typeof value === 'string' && /^\s*-?[\d.]+\s*$/.test(value) ? Number(value) : value;

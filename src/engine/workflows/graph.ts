@@ -1,5 +1,5 @@
 import type { Fields } from '../../contract/json.ts';
-import type { Edge } from '../../contract/workflows-runs.ts';
+import type { Edge } from '../../contract/workflows/runs.ts';
 import type { NodeKind, TriggerKind } from './kinds.ts';
 
 export interface GraphNode {

@@ -1,7 +1,7 @@
 // The addresses at which workflows are called: one for each webhook trigger, and one for each connection.
 import { Refusal } from '../../contract/errors.ts';
 import type { Output, Parsed } from '../../contract/operations.ts';
-import { canvasChanged } from '../../contract/workflows.ts';
+import { canvasChanged } from '../../contract/workflows/index.ts';
 import { newSecret } from '../ids.ts';
 import type { Change, View } from '../kernel.ts';
 import { publicUrl, sign } from '../links.ts';

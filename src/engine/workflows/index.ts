@@ -1,4 +1,4 @@
-import { connectionConfig } from '../../contract/workflows.ts';
+import { connectionConfig } from '../../contract/workflows/index.ts';
 import type { Change, Feature } from '../kernel.ts';
 import { canvasHandlers } from './canvas-handlers.ts';
 import { connectionHandlers, followConnections, registerWithRootly } from './connections.ts';

@@ -1,5 +1,5 @@
 import type { Fields } from '../../contract/json.ts';
-import type { Payload } from '../../contract/workflows-runs.ts';
+import type { Payload } from '../../contract/workflows/runs.ts';
 import type { Db } from '../../store/tables.ts';
 import type { ItemRow } from './tables.ts';
 

@@ -2,8 +2,8 @@
 
 import type { z } from 'zod';
 import { type Fields, isFields } from '../../contract/json.ts';
-import type { ServiceName } from '../../contract/workflows.ts';
-import type { Payload } from '../../contract/workflows-runs.ts';
+import type { ServiceName } from '../../contract/workflows/index.ts';
+import type { Payload } from '../../contract/workflows/runs.ts';
 import type { Change, View } from '../kernel.ts';
 import type { SecretReader } from '../secrets/reader.ts';
 import type { RunRow } from './tables.ts';

@@ -1,6 +1,6 @@
 import { iso, isoOrNull } from '../../contract/duration.ts';
 import type { Parsed } from '../../contract/operations.ts';
-import type { Run, RunDetail, RunStep } from '../../contract/workflows-runs.ts';
+import type { Run, RunDetail, RunStep } from '../../contract/workflows/runs.ts';
 import type { View } from '../kernel.ts';
 import { topicOf, whoSees } from '../teams/topics.ts';
 import type { Version } from './graph.ts';

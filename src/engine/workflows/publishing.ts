@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { messageOf, type Problem, Refusal } from '../../contract/errors.ts';
 import type { Parsed } from '../../contract/operations.ts';
-import { canvasChanged, type SavedCanvas } from '../../contract/workflows.ts';
+import { canvasChanged, type SavedCanvas } from '../../contract/workflows/index.ts';
 import { newId } from '../ids.ts';
 import type { Change, View } from '../kernel.ts';
 import { reportLoop } from '../loop-guard.ts';

@@ -1,10 +1,10 @@
 // tocsin's own events, as news for triggers. A reaction only queues a job, so no workflow can fail or slow its commit.
-import { actionEvents } from '../../contract/actions.ts';
+import { actionEvents } from '../../contract/actions/index.ts';
 import type { EventType } from '../../contract/events.ts';
-import { type IncidentEntry, incidentEvents } from '../../contract/incidents-events.ts';
-import { incidentName } from '../../contract/incidents-words.ts';
+import { type IncidentEntry, incidentEvents } from '../../contract/incidents/events.ts';
+import { incidentName } from '../../contract/incidents/words.ts';
 import type { Fields } from '../../contract/json.ts';
-import { runEvents } from '../../contract/workflows-runs.ts';
+import { runEvents } from '../../contract/workflows/runs.ts';
 import { findRun } from '../actions/runs.ts';
 import { GroupSet } from '../alerts/group-set.ts';
 import { groupOf } from '../alerts/present.ts';

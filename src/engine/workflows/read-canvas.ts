@@ -1,7 +1,7 @@
 import { formatProblem, type Path, type Problem, Refusal } from '../../contract/errors.ts';
 import { parseWithProblems } from '../../contract/problems.ts';
 import { didYouMean } from '../../contract/suggest.ts';
-import type { Edge } from '../../contract/workflows-runs.ts';
+import type { Edge } from '../../contract/workflows/runs.ts';
 import { canvasFile, type WrittenEdge } from './canvas-file.ts';
 import { type Graph, type GraphNode, sorted } from './graph.ts';
 import { type Findings, readNode } from './read-node.ts';

@@ -1,6 +1,6 @@
 import { messageOf, Refusal } from '../../contract/errors.ts';
 import type { Parsed } from '../../contract/operations.ts';
-import { runEvents, type Run as Shown } from '../../contract/workflows-runs.ts';
+import { runEvents, type Run as Shown } from '../../contract/workflows/runs.ts';
 import type { Call, Change, Handlers } from '../kernel.ts';
 import type { GraphNode } from './graph.ts';
 import type { Item } from './items.ts';

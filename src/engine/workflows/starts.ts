@@ -2,7 +2,7 @@
 import { DAY } from '../../contract/duration.ts';
 import { messageOf } from '../../contract/errors.ts';
 import { plainLine, shorten } from '../../contract/text.ts';
-import { canvasChanged } from '../../contract/workflows.ts';
+import { canvasChanged } from '../../contract/workflows/index.ts';
 import { digest } from '../ids.ts';
 import { type Change, type Deadline, TOCSIN } from '../kernel.ts';
 import { reportLoop, whyLooping } from '../loop-guard.ts';

@@ -1,4 +1,4 @@
-import type { ItemState, RunState } from '../../contract/workflows-runs.ts';
+import type { ItemState, RunState } from '../../contract/workflows/runs.ts';
 
 export interface CanvasRow {
   id: string;

@@ -1,5 +1,5 @@
 import type { EventType } from '../../contract/events.ts';
-import { runEvents } from '../../contract/workflows-runs.ts';
+import { runEvents } from '../../contract/workflows/runs.ts';
 import { scrubNotices } from '../escalation/notices.ts';
 import type { Change } from '../kernel.ts';
 import type { Quoting, Scrub } from '../scrub.ts';

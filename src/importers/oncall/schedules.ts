@@ -2,7 +2,7 @@ import { DAY, iso } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
 import { shiftConfigOf } from '../../contract/oncall/shifts.ts';
 import { HIDDEN } from '../../contract/oncall/webhooks.ts';
-import type { CalendarConfig, ScheduleConfig } from '../../contract/schedules-config.ts';
+import type { CalendarConfig, ScheduleConfig } from '../../contract/schedules/config.ts';
 import { corrections, overrideOf } from '../coverage.ts';
 import { cleanName, type Draft } from '../draft.ts';
 import { previewing } from '../proof.ts';

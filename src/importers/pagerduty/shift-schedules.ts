@@ -1,7 +1,7 @@
 import { DateTime } from 'luxon';
 import { iso } from '../../contract/duration.ts';
-import type { LayerConfig } from '../../contract/schedules-config.ts';
-import { WEEKDAYS } from '../../contract/schedules-time.ts';
+import type { LayerConfig } from '../../contract/schedules/config.ts';
+import { WEEKDAYS } from '../../contract/schedules/time.ts';
 import { overrideOf, stretchesOf, written } from '../coverage.ts';
 import { cleanName, type Draft } from '../draft.ts';
 import type { Subject } from '../report.ts';

@@ -1,6 +1,6 @@
 // From the shifts of one role to layers and overrides. All times are on the wall clock.
 import { DAY } from '../../contract/duration.ts';
-import type { LayerConfig } from '../../contract/schedules-config.ts';
+import type { LayerConfig } from '../../contract/schedules/config.ts';
 import {
   corrections,
   overrideOf,

@@ -1,6 +1,6 @@
 import { Refusal } from '../../contract/errors.ts';
-import type { Incident } from '../../contract/incidents.ts';
-import { INCIDENT_STATUSES, incidentName, incidentNumberIn } from '../../contract/incidents-words.ts';
+import type { Incident } from '../../contract/incidents/index.ts';
+import { INCIDENT_STATUSES, incidentName, incidentNumberIn } from '../../contract/incidents/words.ts';
 import type { Caller, Engine } from '../../engine/kernel.ts';
 
 const USAGE =

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { onCallShiftOf, shiftConfigOf } from '../../../src/contract/oncall/shifts.ts';
 import { durationOf, secondsOf } from '../../../src/contract/oncall/wire.ts';
-import { scheduleConfig } from '../../../src/contract/schedules-config.ts';
+import { scheduleConfig } from '../../../src/contract/schedules/config.ts';
 import { startOnCall } from '../../support/oncall-api.ts';
 import { scripts } from '../../support/tocsin.ts';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { ROOTLY_EVENTS } from '../../../src/contract/actions-file.ts';
+import { ROOTLY_EVENTS } from '../../../src/contract/actions/file.ts';
 import { readActionsFile } from '../../../src/engine/actions/read-file.ts';
 import { NASTY, startActions } from './support.ts';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { replayText } from '../../../src/contract/insight-text.ts';
+import { replayText } from '../../../src/contract/insight/text.ts';
 import { engineParts } from '../../../src/daemon/parts.ts';
 import { receive } from '../../../src/engine/alerts/ingest.ts';
 import { replay } from '../../../src/engine/insight/replay/replay.ts';

@@ -1,4 +1,4 @@
-import { scheduleConfig } from '../../../src/contract/schedules-config.ts';
+import { scheduleConfig } from '../../../src/contract/schedules/config.ts';
 import { peopleFinder } from '../../../src/engine/schedules/people.ts';
 import { shiftsIn } from '../../../src/engine/schedules/periods.ts';
 import { resolve } from '../../../src/engine/schedules/resolver.ts';

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { scheduleConfig } from '../../../src/contract/schedules-config.ts';
-import { describeSources } from '../../../src/contract/schedules-shifts.ts';
+import { scheduleConfig } from '../../../src/contract/schedules/config.ts';
+import { describeSources } from '../../../src/contract/schedules/shifts.ts';
 import { resolve } from '../../../src/engine/schedules/resolver.ts';
 import { lines, range, rosterOf, shiftsOf } from './plans.ts';
 

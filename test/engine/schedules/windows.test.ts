@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { DateTime } from 'luxon';
 import { expect, test } from 'vitest';
-import { timeWindow } from '../../../src/contract/schedules-time.ts';
+import { timeWindow } from '../../../src/contract/schedules/time.ts';
 import { Windows } from '../../../src/engine/schedules/windows.ts';
 import { minute, utc } from './plans.ts';
 

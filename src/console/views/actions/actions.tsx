@@ -1,5 +1,5 @@
 import { type ReactNode, useMemo } from 'react';
-import type { ActionRun } from '../../../contract/actions.ts';
+import type { ActionRun } from '../../../contract/actions/index.ts';
 import { counted, plainLine } from '../../../contract/text.ts';
 import { useHeaderItem, useKeys, useNow, useSession, useShell } from '../../shell/hooks.ts';
 import { defineKeys } from '../../shell/keys.ts';

@@ -1,4 +1,4 @@
-import type { ActionListing, Parameter } from '../../../contract/actions.ts';
+import type { ActionListing, Parameter } from '../../../contract/actions/index.ts';
 import { Refusal } from '../../../contract/errors.ts';
 import { plainLine } from '../../../contract/text.ts';
 import type { Shell } from '../../shell/shell.ts';

@@ -1,5 +1,5 @@
 import { type ReactNode, useEffect, useMemo, useState } from 'react';
-import type { ActionRun, OutputChunk } from '../../../contract/actions.ts';
+import type { ActionRun, OutputChunk } from '../../../contract/actions/index.ts';
 import { formatDuration, SECOND } from '../../../contract/duration.ts';
 import { useKeys, useNow, useShell } from '../../shell/hooks.ts';
 import { defineKeys } from '../../shell/keys.ts';

@@ -1,5 +1,5 @@
-import type { ActionRun, RunState } from '../../../contract/actions.ts';
-import { incidentName } from '../../../contract/incidents-words.ts';
+import type { ActionRun, RunState } from '../../../contract/actions/index.ts';
+import { incidentName } from '../../../contract/incidents/words.ts';
 import { type Line, toned } from '../../text/line.ts';
 import type { Tone } from '../../themes/roles.ts';
 

@@ -1,5 +1,5 @@
 import { type ReactNode, useState } from 'react';
-import type { Prospect } from '../../../contract/escalation.ts';
+import type { Prospect } from '../../../contract/escalation/index.ts';
 import type { GroupAlert, GroupDetail } from '../../../contract/groups.ts';
 import { useKeys, useNow, useShell } from '../../shell/hooks.ts';
 import { defineKeys } from '../../shell/keys.ts';

@@ -1,6 +1,6 @@
 // A series as a line over the band that the detector expects it to keep to.
-import type { Chart, Metric } from '../../../contract/fleet.ts';
-import { formatMeasure } from '../../../contract/fleet-words.ts';
+import type { Chart, Metric } from '../../../contract/fleet/index.ts';
+import { formatMeasure } from '../../../contract/fleet/words.ts';
 import { bold, firstFitting, fit, joined, type Line, muted, spread, toned, widthOf } from '../../text/line.ts';
 import { sparkline } from '../../text/sparkline.ts';
 import { blank, merged, write } from '../../text/strip.ts';

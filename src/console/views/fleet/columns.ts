@@ -1,6 +1,6 @@
 import { formatDuration } from '../../../contract/duration.ts';
-import type { Condition, Job, Queue, Worker } from '../../../contract/fleet.ts';
-import { formatAmount, formatMeasure, formatMillis } from '../../../contract/fleet-words.ts';
+import type { Condition, Job, Queue, Worker } from '../../../contract/fleet/index.ts';
+import { formatAmount, formatMeasure, formatMillis } from '../../../contract/fleet/words.ts';
 import { bold, type Line, muted, toned } from '../../text/line.ts';
 import { sparkline } from '../../text/sparkline.ts';
 import { age } from '../../text/time.ts';

@@ -1,7 +1,7 @@
 // What a queue or a job shows beneath its list, and on a screen of its own.
 import { type ReactNode, useState } from 'react';
-import type { Job, JobError, JobRun, Queue } from '../../../contract/fleet.ts';
-import { formatAmount, formatMillis } from '../../../contract/fleet-words.ts';
+import type { Job, JobError, JobRun, Queue } from '../../../contract/fleet/index.ts';
+import { formatAmount, formatMillis } from '../../../contract/fleet/words.ts';
 import type { Output } from '../../../contract/operations.ts';
 import { counted } from '../../../contract/text.ts';
 import { useKeys, useNow } from '../../shell/hooks.ts';

@@ -1,5 +1,5 @@
 import { type ReactNode, useState } from 'react';
-import type { Job, Queue, Worker } from '../../../contract/fleet.ts';
+import type { Job, Queue, Worker } from '../../../contract/fleet/index.ts';
 import { useKeys, useNow, useShell } from '../../shell/hooks.ts';
 import { defineKeys } from '../../shell/keys.ts';
 import { useLive } from '../../shell/live.ts';

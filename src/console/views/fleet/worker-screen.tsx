@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { formatDuration } from '../../../contract/duration.ts';
-import type { Worker } from '../../../contract/fleet.ts';
+import type { Worker } from '../../../contract/fleet/index.ts';
 import { useKeys, useNow, useShell } from '../../shell/hooks.ts';
 import { defineKeys } from '../../shell/keys.ts';
 import { useLive } from '../../shell/live.ts';

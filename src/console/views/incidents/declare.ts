@@ -4,7 +4,7 @@ import {
   type IncidentSeverity,
   incidentName,
   SEVERITY_FOR_GROUP,
-} from '../../../contract/incidents-words.ts';
+} from '../../../contract/incidents/words.ts';
 import { plainLine, shorten } from '../../../contract/text.ts';
 import type { Shell } from '../../shell/shell.ts';
 import { muted } from '../../text/line.ts';

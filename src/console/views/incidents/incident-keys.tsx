@@ -1,12 +1,12 @@
 import type { ReactNode } from 'react';
-import type { Incident, Revision, Visibility } from '../../../contract/incidents.ts';
+import type { Incident, Revision, Visibility } from '../../../contract/incidents/index.ts';
 import {
   INCIDENT_SEVERITIES,
   INCIDENT_STATUSES,
   type IncidentSeverity,
   type IncidentStatus,
   incidentName,
-} from '../../../contract/incidents-words.ts';
+} from '../../../contract/incidents/words.ts';
 import { counted } from '../../../contract/text.ts';
 import { useKeys, useShell } from '../../shell/hooks.ts';
 import { defineKeys } from '../../shell/keys.ts';

@@ -1,6 +1,6 @@
 import { type ReactNode, useEffect, useMemo } from 'react';
-import type { Incident, IncidentDetail } from '../../../contract/incidents.ts';
-import { INCIDENT_SUBJECT, incidentName, incidentNumberIn } from '../../../contract/incidents-words.ts';
+import type { Incident, IncidentDetail } from '../../../contract/incidents/index.ts';
+import { INCIDENT_SUBJECT, incidentName, incidentNumberIn } from '../../../contract/incidents/words.ts';
 import { counted } from '../../../contract/text.ts';
 import { useHeaderItem, useKeys, useNow, useShell } from '../../shell/hooks.ts';
 import { defineKeys } from '../../shell/keys.ts';

@@ -1,7 +1,7 @@
 import { formatDuration } from '../../../contract/duration.ts';
 import type { Event } from '../../../contract/events.ts';
-import type { Incident, IncidentDetail } from '../../../contract/incidents.ts';
-import { incidentName } from '../../../contract/incidents-words.ts';
+import type { Incident, IncidentDetail } from '../../../contract/incidents/index.ts';
+import { incidentName } from '../../../contract/incidents/words.ts';
 import { bold, fit, joined, type Line, muted, paragraphs, toned, wrap } from '../../text/line.ts';
 import { moment } from '../../text/time.ts';
 import type { Tone } from '../../themes/roles.ts';

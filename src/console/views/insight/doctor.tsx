@@ -1,6 +1,6 @@
 import { type ReactNode, useEffect, useState } from 'react';
 import { MINUTE } from '../../../contract/duration.ts';
-import type { DoctorFinding, TerminalFacts } from '../../../contract/insight-doctor.ts';
+import type { DoctorFinding, TerminalFacts } from '../../../contract/insight/doctor.ts';
 import { counted } from '../../../contract/text.ts';
 import { useHeaderItem, useKeys, useShell } from '../../shell/hooks.ts';
 import { defineKeys } from '../../shell/keys.ts';

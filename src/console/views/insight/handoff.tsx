@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { MINUTE } from '../../../contract/duration.ts';
-import type { Handoff } from '../../../contract/insight-reports.ts';
+import type { Handoff } from '../../../contract/insight/reports.ts';
 import { useHeaderItem, useKeys, useNow, useSession, useShell } from '../../shell/hooks.ts';
 import { defineKeys } from '../../shell/keys.ts';
 import { useLive } from '../../shell/live.ts';

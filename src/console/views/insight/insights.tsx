@@ -2,7 +2,7 @@ import { type ReactNode, useEffect, useState } from 'react';
 import { fetchInsights } from '../../../client/insights.ts';
 import { formatDuration } from '../../../contract/duration.ts';
 import { messageOf } from '../../../contract/errors.ts';
-import { bar, type Insights, RANKINGS, spreadText } from '../../../contract/insight-reports.ts';
+import { bar, type Insights, RANKINGS, spreadText } from '../../../contract/insight/reports.ts';
 import { counted } from '../../../contract/text.ts';
 import { useKeys, useShell } from '../../shell/hooks.ts';
 import { defineKeys } from '../../shell/keys.ts';

@@ -1,5 +1,5 @@
 import { type ReactNode, useState } from 'react';
-import { type Explanation, MARKS } from '../../../contract/insight-why.ts';
+import { type Explanation, MARKS } from '../../../contract/insight/why.ts';
 import { useKeys, useNow, useShell } from '../../shell/hooks.ts';
 import { defineKeys } from '../../shell/keys.ts';
 import { useLive } from '../../shell/live.ts';

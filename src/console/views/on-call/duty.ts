@@ -1,6 +1,6 @@
 import { HOUR } from '../../../contract/duration.ts';
-import type { ChainSummary } from '../../../contract/escalation.ts';
-import type { OnCallNow } from '../../../contract/schedules.ts';
+import type { ChainSummary } from '../../../contract/escalation/index.ts';
+import type { OnCallNow } from '../../../contract/schedules/index.ts';
 import { bold, type Line, muted, toned } from '../../text/line.ts';
 import { merged } from '../../text/strip.ts';
 import { moment } from '../../text/time.ts';

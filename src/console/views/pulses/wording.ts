@@ -1,5 +1,5 @@
 import { formatDuration } from '../../../contract/duration.ts';
-import { formatMillis } from '../../../contract/fleet-words.ts';
+import { formatMillis } from '../../../contract/fleet/words.ts';
 import type { Pulse, PulseDetail, PulseStatus } from '../../../contract/pulses.ts';
 import { figure } from '../../text/figure.ts';
 import { bold, fit, joined, type Line, muted, paragraphs, type Span, spread, toned } from '../../text/line.ts';

@@ -1,6 +1,6 @@
 // A run's graph, one node a row with its edges in lanes, as a commit log is drawn. It fits any width.
-import type { RunDetail, RunItem } from '../../../contract/workflows-runs.ts';
-import { isSetback } from '../../../contract/workflows-words.ts';
+import type { RunDetail, RunItem } from '../../../contract/workflows/runs.ts';
+import { isSetback } from '../../../contract/workflows/words.ts';
 import { bold, fit, type Line, muted, toned, widthOf } from '../../text/line.ts';
 import { LOOKS, type Standing, stepNote, stepStanding } from './wording.ts';
 

@@ -1,4 +1,4 @@
-import type { Run, RunStep } from '../../../contract/workflows-runs.ts';
+import type { Run, RunStep } from '../../../contract/workflows/runs.ts';
 import { useKeys, useSession, useShell } from '../../shell/hooks.ts';
 import { defineKeys } from '../../shell/keys.ts';
 import { bold, muted } from '../../text/line.ts';

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { isFields } from '../../../contract/json.ts';
-import type { RunItem } from '../../../contract/workflows-runs.ts';
-import { isSetback } from '../../../contract/workflows-words.ts';
+import type { RunItem } from '../../../contract/workflows/runs.ts';
+import { isSetback } from '../../../contract/workflows/words.ts';
 import { useKeys, useNow, useSession, useShell } from '../../shell/hooks.ts';
 import { defineKeys } from '../../shell/keys.ts';
 import { useLive } from '../../shell/live.ts';

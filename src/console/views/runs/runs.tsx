@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { Run, RunDetail } from '../../../contract/workflows-runs.ts';
+import type { Run, RunDetail } from '../../../contract/workflows/runs.ts';
 import { useKeys, useNow, useSession, useShell } from '../../shell/hooks.ts';
 import { defineKeys } from '../../shell/keys.ts';
 import { useLive } from '../../shell/live.ts';

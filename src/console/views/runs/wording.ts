@@ -1,5 +1,5 @@
 import { formatDuration } from '../../../contract/duration.ts';
-import type { ItemState, Run, RunStep } from '../../../contract/workflows-runs.ts';
+import type { ItemState, Run, RunStep } from '../../../contract/workflows/runs.ts';
 import { bold, joined, type Line, muted, toned } from '../../text/line.ts';
 import { countdown } from '../../text/time.ts';
 import type { Tone } from '../../themes/roles.ts';

@@ -1,6 +1,6 @@
 import { Box } from 'ink';
 import { type ReactNode, useRef } from 'react';
-import type { Swap, Timeline } from '../../../contract/schedules.ts';
+import type { Swap, Timeline } from '../../../contract/schedules/index.ts';
 import { useClick } from '../../shell/hooks.ts';
 import { bold, filled, firstFitting, fit, joined, type Line, muted, spread, toned } from '../../text/line.ts';
 import { blank, merged, type Strip } from '../../text/strip.ts';

@@ -2,7 +2,7 @@
 import { DateTime } from 'luxon';
 import { DAY, formatDuration, iso, parseDuration } from '../../../contract/duration.ts';
 import { Refusal } from '../../../contract/errors.ts';
-import type { OnCallNow, Override, Swap } from '../../../contract/schedules.ts';
+import type { OnCallNow, Override, Swap } from '../../../contract/schedules/index.ts';
 import type { Shell } from '../../shell/shell.ts';
 import { type Line, muted } from '../../text/line.ts';
 import { zoned } from '../../text/time.ts';

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { DAY, iso } from '../../../contract/duration.ts';
-import type { Override, ScheduleSummary, Swap } from '../../../contract/schedules.ts';
+import type { Override, ScheduleSummary, Swap } from '../../../contract/schedules/index.ts';
 import { useLive } from '../../shell/live.ts';
 import { bold, joined, type Line, muted, toned } from '../../text/line.ts';
 import { zoned } from '../../text/time.ts';

@@ -1,7 +1,7 @@
 import { type ReactNode, useLayoutEffect, useState } from 'react';
 import { iso, MINUTE } from '../../../contract/duration.ts';
 import { append } from '../../../contract/grouped.ts';
-import type { ScheduleSummary } from '../../../contract/schedules.ts';
+import type { ScheduleSummary } from '../../../contract/schedules/index.ts';
 import { useKeys, useLatest, useNow, useShell } from '../../shell/hooks.ts';
 import { defineKeys } from '../../shell/keys.ts';
 import { useLive } from '../../shell/live.ts';

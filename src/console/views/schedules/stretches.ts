@@ -1,4 +1,4 @@
-import type { Shift } from '../../../contract/schedules-shifts.ts';
+import type { Shift } from '../../../contract/schedules/shifts.ts';
 
 export interface Range {
   start: number;

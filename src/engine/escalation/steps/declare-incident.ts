@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { incidentSeverity } from '../../../contract/incidents.ts';
-import { chainDeclares } from '../../../contract/incidents-events.ts';
-import { SEVERITY_FOR_GROUP } from '../../../contract/incidents-words.ts';
+import { chainDeclares } from '../../../contract/incidents/events.ts';
+import { incidentSeverity } from '../../../contract/incidents/index.ts';
+import { SEVERITY_FOR_GROUP } from '../../../contract/incidents/words.ts';
 import { defineStep } from '../step.ts';
 
 const details = z.strictObject({

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { timezone } from '../../../contract/fields.ts';
-import { timeWindows } from '../../../contract/schedules-time.ts';
+import { timeWindows } from '../../../contract/schedules/time.ts';
 import { Windows } from '../../schedules/windows.ts';
 import { defineStep } from '../step.ts';
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { escalationEvents } from '../../../contract/escalation-events.ts';
+import { escalationEvents } from '../../../contract/escalation/events.ts';
 import { nameOf, pagedUser } from '../../../contract/fields.ts';
 import type { Step } from '../progress.ts';
 import { select } from '../selection.ts';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { formatDuration, MINUTE } from '../../../contract/duration.ts';
-import { escalationEvents } from '../../../contract/escalation-events.ts';
+import { escalationEvents } from '../../../contract/escalation/events.ts';
 import { counted } from '../../../contract/text.ts';
 import type { Step } from '../progress.ts';
 import { defineStep } from '../step.ts';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { escalationEvents } from '../../../contract/escalation-events.ts';
+import { escalationEvents } from '../../../contract/escalation/events.ts';
 import { nameOf, positiveDuration, severity } from '../../../contract/fields.ts';
 import { severityRank } from '../../../contract/words.ts';
 import { defineStep } from '../step.ts';

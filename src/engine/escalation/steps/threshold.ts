@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { millis } from '../../../contract/duration.ts';
-import { escalationEvents } from '../../../contract/escalation-events.ts';
+import { escalationEvents } from '../../../contract/escalation/events.ts';
 import { positiveDuration } from '../../../contract/fields.ts';
 import { counted } from '../../../contract/text.ts';
 import type { GroupRow } from '../../alerts/tables.ts';

@@ -1,5 +1,5 @@
 import { millis } from '../../../contract/duration.ts';
-import { escalationEvents } from '../../../contract/escalation-events.ts';
+import { escalationEvents } from '../../../contract/escalation/events.ts';
 import { positiveDuration } from '../../../contract/fields.ts';
 import type { Step } from '../progress.ts';
 import { defineStep } from '../step.ts';

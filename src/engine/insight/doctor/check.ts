@@ -1,4 +1,4 @@
-import type { DoctorFinding } from '../../../contract/insight-doctor.ts';
+import type { DoctorFinding } from '../../../contract/insight/doctor.ts';
 import type { Parsed } from '../../../contract/operations.ts';
 import type { View } from '../../kernel.ts';
 

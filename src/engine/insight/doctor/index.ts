@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { iso } from '../../../contract/duration.ts';
 import { messageOf } from '../../../contract/errors.ts';
-import type { DoctorFinding } from '../../../contract/insight-doctor.ts';
+import type { DoctorFinding } from '../../../contract/insight/doctor.ts';
 import type { Output, Parsed } from '../../../contract/operations.ts';
 import type { Review, View } from '../../kernel.ts';
 import type { Sight } from '../../teams/sight.ts';

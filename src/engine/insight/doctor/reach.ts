@@ -1,5 +1,5 @@
 // Whether people and chains can be reached, judged with the functions that page them.
-import { someOf } from '../../../contract/escalation-events.ts';
+import { someOf } from '../../../contract/escalation/events.ts';
 import type { User } from '../../../contract/people.ts';
 import type { Config } from '../../config/config.ts';
 import { kindNamed } from '../../config/kinds.ts';

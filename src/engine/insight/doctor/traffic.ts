@@ -1,6 +1,6 @@
 // What messages going out and alerts coming in say of the set-up.
 import { DAY, formatDuration, MINUTE } from '../../../contract/duration.ts';
-import { someOf } from '../../../contract/escalation-events.ts';
+import { someOf } from '../../../contract/escalation/events.ts';
 import { counted } from '../../../contract/text.ts';
 import { findingFormat } from '../../alerts/findings.ts';
 import type { View } from '../../kernel.ts';

@@ -1,4 +1,4 @@
-import type { ReplayReport } from '../../../contract/insight-replay.ts';
+import type { ReplayReport } from '../../../contract/insight/replay.ts';
 import type { View } from '../../kernel.ts';
 import { nightTest, type Paged } from '../pages.ts';
 import { losses } from './losses.ts';

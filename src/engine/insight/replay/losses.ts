@@ -1,7 +1,7 @@
 // The alerts that paged someone, and that the replay leaves worse off.
 import { formatDuration } from '../../../contract/duration.ts';
 import { append } from '../../../contract/grouped.ts';
-import type { ReplayReport } from '../../../contract/insight-replay.ts';
+import type { ReplayReport } from '../../../contract/insight/replay.ts';
 import type { View } from '../../kernel.ts';
 import type { Paged } from '../pages.ts';
 import { storyOf, whyUnpaged } from '../why/story.ts';

@@ -1,6 +1,6 @@
 import { DAY, formatDuration, millis } from '../../../contract/duration.ts';
 import { Refusal } from '../../../contract/errors.ts';
-import type { ExpectedPage, PagingTest, TestResult } from '../../../contract/insight-tests.ts';
+import type { ExpectedPage, PagingTest, TestResult } from '../../../contract/insight/tests.ts';
 import { receive } from '../../alerts/ingest.ts';
 import { type Parts, TOCSIN } from '../../kernel.ts';
 import { keepCopy } from '../../schedules/calendars.ts';

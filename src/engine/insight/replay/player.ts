@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { configChanged } from '../../../contract/config.ts';
 import { messageOf, Refusal } from '../../../contract/errors.ts';
-import { escalationEvents, turnAdvanced } from '../../../contract/escalation-events.ts';
+import { escalationEvents, turnAdvanced } from '../../../contract/escalation/events.ts';
 import type { Event } from '../../../contract/events.ts';
 import { append } from '../../../contract/grouped.ts';
 import { groupEvents } from '../../../contract/groups.ts';

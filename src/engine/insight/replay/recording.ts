@@ -1,6 +1,6 @@
 import { consolePaged, deliveryEvents } from '../../../contract/deliveries.ts';
 import { MINUTE } from '../../../contract/duration.ts';
-import { CLOSE_CALL, escalationEvents, turnAdvanced } from '../../../contract/escalation-events.ts';
+import { CLOSE_CALL, escalationEvents, turnAdvanced } from '../../../contract/escalation/events.ts';
 import type { Event } from '../../../contract/events.ts';
 import { append } from '../../../contract/grouped.ts';
 import { groupEvents } from '../../../contract/groups.ts';

@@ -3,7 +3,7 @@ import { formatDuration } from '../../../contract/duration.ts';
 import { Refusal } from '../../../contract/errors.ts';
 import type { Event } from '../../../contract/events.ts';
 import { append } from '../../../contract/grouped.ts';
-import type { ReplayReport } from '../../../contract/insight-replay.ts';
+import type { ReplayReport } from '../../../contract/insight/replay.ts';
 import type { Input } from '../../../contract/operations.ts';
 import { counted } from '../../../contract/text.ts';
 import type { SignalRow } from '../../alerts/tables.ts';

@@ -3,7 +3,7 @@ import { configChanged } from '../../../contract/config.ts';
 import type { Event } from '../../../contract/events.ts';
 import { parseMatchers } from '../../../contract/matchers.ts';
 import type { Input, OperationName, Output } from '../../../contract/operations.ts';
-import { scheduleEvents } from '../../../contract/schedules-events.ts';
+import { scheduleEvents } from '../../../contract/schedules/events.ts';
 import { silenceEvents } from '../../../contract/silences.ts';
 import type { Tables } from '../../../store/tables.ts';
 import { neededIntegrationId } from '../../alerts/integration-ids.ts';

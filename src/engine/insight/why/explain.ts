@@ -1,8 +1,8 @@
 import { formatDuration } from '../../../contract/duration.ts';
-import { someOf } from '../../../contract/escalation-events.ts';
+import { someOf } from '../../../contract/escalation/events.ts';
 import type { Event } from '../../../contract/events.ts';
 import { groupEvents } from '../../../contract/groups.ts';
-import type { Explanation, Sentence } from '../../../contract/insight-why.ts';
+import type { Explanation, Sentence } from '../../../contract/insight/why.ts';
 import { webhookEvents } from '../../../contract/webhooks.ts';
 import { forecast } from '../../escalation/forecast.ts';
 import type { View } from '../../kernel.ts';

@@ -1,9 +1,9 @@
 import { consolePaged } from '../../../contract/deliveries.ts';
 import { formatDuration } from '../../../contract/duration.ts';
-import { escalationEvents, type Selection, someOf } from '../../../contract/escalation-events.ts';
+import { escalationEvents, type Selection, someOf } from '../../../contract/escalation/events.ts';
 import type { Event } from '../../../contract/events.ts';
 import { groupEvents } from '../../../contract/groups.ts';
-import type { Sentence } from '../../../contract/insight-why.ts';
+import type { Sentence } from '../../../contract/insight/why.ts';
 import { webhookEvents } from '../../../contract/webhooks.ts';
 import type { Config } from '../../config/config.ts';
 import type { Step } from '../../escalation/progress.ts';

@@ -1,7 +1,7 @@
 // The log says which route won. The stored payload is read again only to say what each route saw.
 
 import { groupEvents } from '../../../contract/groups.ts';
-import type { Sentence } from '../../../contract/insight-why.ts';
+import type { Sentence } from '../../../contract/insight/why.ts';
 import type { Integration, Route } from '../../../contract/integrations.ts';
 import { compileMatchers, formatMatchers, parseMatchers } from '../../../contract/matchers.ts';
 import { targetText } from '../../../contract/targets.ts';

@@ -1,9 +1,9 @@
 import { consolePaged, deliveryEvents } from '../../../contract/deliveries.ts';
-import { escalationEvents, someOf } from '../../../contract/escalation-events.ts';
+import { escalationEvents, someOf } from '../../../contract/escalation/events.ts';
 import type { Event } from '../../../contract/events.ts';
 import { append } from '../../../contract/grouped.ts';
 import { type Group, groupEvents } from '../../../contract/groups.ts';
-import type { Sentence } from '../../../contract/insight-why.ts';
+import type { Sentence } from '../../../contract/insight/why.ts';
 import { webhookEvents } from '../../../contract/webhooks.ts';
 import { eventOf } from '../../../store/event-log.ts';
 import { noSuchGroup } from '../../alerts/group-set.ts';

@@ -1,6 +1,6 @@
 import ICAL from 'ical.js';
 import { Refusal } from '../../../contract/errors.ts';
-import { parseWallTime } from '../../../contract/schedules-time.ts';
+import { parseWallTime } from '../../../contract/schedules/time.ts';
 
 /** What is wrong with a calendar, and on which line. It quotes no whole line: a wrong file may hold secrets. */
 export class CalendarError extends Refusal {

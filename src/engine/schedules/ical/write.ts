@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import ICAL from 'ical.js';
 import { iso } from '../../../contract/duration.ts';
-import { describeSources } from '../../../contract/schedules-shifts.ts';
+import { describeSources } from '../../../contract/schedules/shifts.ts';
 import type { HeldShift } from '../periods.ts';
 
 export interface FeedShift extends HeldShift {

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { incidentSeverity, incidentStatus, visibility } from '../../../contract/incidents.ts';
-import { incidentName } from '../../../contract/incidents-words.ts';
+import { incidentSeverity, incidentStatus, visibility } from '../../../contract/incidents/index.ts';
+import { incidentName } from '../../../contract/incidents/words.ts';
 import { plainLine, shorten } from '../../../contract/text.ts';
 import { declareIncident, updateIncident } from '../../incidents/lifecycle.ts';
 import { findIncident, openLinks } from '../../incidents/records.ts';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { parameterValues } from '../../../contract/actions.ts';
+import { parameterValues } from '../../../contract/actions/index.ts';
 import { needAction } from '../../actions/definitions.ts';
 import { needRun, outputOf, runOf } from '../../actions/runs.ts';
 import { startAction } from '../../actions/start.ts';

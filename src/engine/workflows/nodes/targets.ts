@@ -1,5 +1,5 @@
 // The groups and incidents that nodes act on. A workflow must not carry a person past a restricted team's door.
-import { incidentName } from '../../../contract/incidents-words.ts';
+import { incidentName } from '../../../contract/incidents/words.ts';
 import { type Topic, Topics, topicOf, whoSees } from '../../teams/topics.ts';
 import type { Step } from '../kinds.ts';
 

@@ -1,7 +1,7 @@
 import { DateTime } from 'luxon';
 import { z } from 'zod';
 import { DAY, HOUR, iso, MINUTE, SECOND } from '../../../contract/duration.ts';
-import { DAY_NAMES } from '../../../contract/schedules-time.ts';
+import { DAY_NAMES } from '../../../contract/schedules/time.ts';
 import { amount, weekdays, zone, zoneOf } from '../fields.ts';
 import { defineNode, emit } from '../kinds.ts';
 

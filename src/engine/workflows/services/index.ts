@@ -1,4 +1,4 @@
-import type { ServiceName } from '../../../contract/workflows.ts';
+import type { ServiceName } from '../../../contract/workflows/index.ts';
 import { dash0 } from './dash0.ts';
 import { github } from './github.ts';
 import { pagerduty } from './pagerduty.ts';

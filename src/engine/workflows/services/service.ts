@@ -8,7 +8,7 @@ import { header } from '../../../contract/http.ts';
 import { type Fields, isFields } from '../../../contract/json.ts';
 import { didYouMean } from '../../../contract/suggest.ts';
 import { plainLine, shorten } from '../../../contract/text.ts';
-import type { Connection, ServiceName } from '../../../contract/workflows.ts';
+import type { Connection, ServiceName } from '../../../contract/workflows/index.ts';
 import type { Config } from '../../config/config.ts';
 import { askedWait, type Call, httpCall } from '../../http-call.ts';
 import { sameSecret } from '../../ids.ts';

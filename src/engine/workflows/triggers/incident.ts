@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { incidentSeverity, incidentSource, incidentStatus, visibility } from '../../../contract/incidents.ts';
+import { incidentSeverity, incidentSource, incidentStatus, visibility } from '../../../contract/incidents/index.ts';
 import type { Fields } from '../../../contract/json.ts';
 import { among, anyOf, word } from '../fields.ts';
 import { defineTrigger, dig } from '../kinds.ts';

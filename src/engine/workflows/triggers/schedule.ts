@@ -4,7 +4,7 @@ import { z } from 'zod';
 import { HOUR, MINUTE } from '../../../contract/duration.ts';
 import { messageOf } from '../../../contract/errors.ts';
 import type { Fields } from '../../../contract/json.ts';
-import { DAY_NAMES } from '../../../contract/schedules-time.ts';
+import { DAY_NAMES } from '../../../contract/schedules/time.ts';
 import { weekdays, whole, zone, zoneOf } from '../fields.ts';
 import { defineTrigger } from '../kinds.ts';
 
