@@ -7,7 +7,7 @@ import { SEVERITIES, STATES, urgency } from '../../contract/words.ts';
 import type { Tables } from '../../store/tables.ts';
 import type { View } from '../kernel.ts';
 import { presentGroups } from './present.ts';
-import { SearchIndex, type Span, searchedText } from './search-index.ts';
+import { foldCase, SearchIndex, type Span, searchedText } from './search-index.ts';
 import type { GroupRow } from './tables.ts';
 
 /** `among` leaves out the groups that are closed to the caller. */
@@ -17,6 +17,8 @@ type Query = SelectQueryBuilder<Tables, 'groups', GroupRow>;
 const SCAN_STEP = 1000;
 const ALL_NUMBERS: Span = { from: 0, to: Number.MAX_SAFE_INTEGER };
 const RESOLVED = urgency('resolved', 'info');
+/** Neither store knows the case of these, so a query lets them through and `beyondTheStore` judges them. */
+const NOT_ASCII = /\P{ASCII}+/gu;
 
 const containing = (text: string): string => `%${text.replace(/[\\%_]/g, '\\$&')}%`;
 
@@ -34,9 +36,22 @@ function filtered({ db }: View, { severity, integration, team, user, text, since
     query = query.where(sql<boolean>`(acknowledged_by = ${user} or paged like ${paged} escape '\\')`);
   }
   for (const word of wordsIn(text)) {
-    query = query.where(sql<boolean>`lower(${searchedText}) like lower(${containing(word)}) escape '\\'`);
+    const pattern = containing(word).replace(NOT_ASCII, '%').toLowerCase();
+    query = query.where(sql<boolean>`lower(${searchedText}) like ${pattern} escape '\\'`);
   }
   return query;
+}
+
+/** The part of a filter that no query can apply, if it has one. */
+function beyondTheStore({ match, text }: Listing): ((row: GroupRow) => boolean) | undefined {
+  const matches = match ? compileMatchers(match) : undefined;
+  const words = wordsIn(text)
+    .filter((word) => word.match(NOT_ASCII))
+    .map(foldCase);
+  if (!matches && words.length === 0) return undefined;
+  return ({ title, integration, labels, message, severity }) =>
+    words.every((word) => [title, integration, labels, message].some((part) => foldCase(part).includes(word))) &&
+    (matches?.({ severity, ...JSON.parse(labels) }) ?? true);
 }
 
 /** The urgencies that a filter can match, most urgent first. */
@@ -80,7 +95,7 @@ async function readRange(
   limit: number,
 ): Promise<GroupRow[]> {
   const oldest = ascends(listing);
-  const holds = listing.match ? compileMatchers(listing.match) : undefined;
+  const holds = beyondTheStore(listing);
   const step = holds ? SCAN_STEP : limit;
   const range = filtered(view, listing)
     .where('urgency', '=', level)
@@ -90,7 +105,7 @@ async function readRange(
   const spans = await spansToRead(view, listing, level, after);
   for (let span = spans.shift(); span && found.length < limit; span = spans.shift()) {
     const rows = await range.where('number', '>=', span.from).where('number', '<=', span.to).execute();
-    found.push(...(holds ? rows.filter((row) => holds({ severity: row.severity, ...JSON.parse(row.labels) })) : rows));
+    found.push(...(holds ? rows.filter(holds) : rows));
     const last = rows[step - 1];
     if (last) spans.unshift(past(span, last.number, oldest));
     // SQLite reads on this thread, and a long search must not keep alerts waiting.

@@ -23,9 +23,11 @@ export interface Span {
   to: number;
 }
 
+/** Sigma is the one letter whose small form depends on its neighbours. */
+export const foldCase = (text: string): string => text.toLowerCase().replaceAll('ς', 'σ');
+
 function eachBit(text: string, take: (byte: number, mask: number) => void): void {
-  // Sigma is the one letter whose small form depends on its neighbours.
-  const lower = text.toLowerCase().replaceAll('ς', 'σ');
+  const lower = foldCase(text);
   let run = 0;
   for (let at = 0; at < lower.length; at++) {
     run = (run << 8) | (lower.charCodeAt(at) & 0xff);

@@ -30,10 +30,12 @@ test('a search of history finds just what reading every group finds, in either o
   const { t, found } = await start();
   const all = await t.groups();
   const holding = (holds) => all.filter(holds).map(({ number }) => number);
-  for (const text of ['iskfu', 'HOST-77', 'host-300 load', 'Zürich', '0%_d', 'ΟΔΟΣ', 'st-', 'nowhere']) {
+  const inOtherCase = ['HOST-77', 'ZÜRICH', 'οδος host-1'];
+  const absent = ['nowhere', 'Zärich', 'ΟΔΟΝ'];
+  for (const text of ['iskfu', 'host-300 load', 'Zürich', '0%_d', 'ΟΔΟΣ', 'st-', ...inOtherCase, ...absent]) {
     const words = text.toLowerCase().split(' ');
     const expected = holding(({ title }) => words.every((word) => title.toLowerCase().includes(word)));
-    expect(expected.length > 0, text).toBe(text !== 'nowhere');
+    expect(expected.length > 0, text).toBe(!absent.includes(text));
     expect(await found({ text }), text).toEqual(expected);
     expect(await found({ text, sort: 'newest' }), text).toEqual(expected.toReversed());
   }
