@@ -6,13 +6,13 @@ import { historyHandlers } from './history.ts';
 import { integrationHandlers, integrationKind, rowsFollowRename } from './integrations.ts';
 import { listGroups } from './listing.ts';
 import { groupDetail } from './present.ts';
-import { quiet, timersFollowState, wake } from './timers.ts';
+import { quiet, timersFollowConfig, timersFollowState, wake } from './timers.ts';
 import { trimGroups } from './trim.ts';
 
 export const alerts: Feature = {
   kinds: (parts) => [integrationKind(parts)],
   jobs: [wake, quiet],
-  reactions: [timersFollowState, attachedGroupsFollow, rowsFollowRename],
+  reactions: [timersFollowState, attachedGroupsFollow, rowsFollowRename, timersFollowConfig],
   trim: trimGroups,
   handlers: {
     ...actionHandlers,

@@ -1,5 +1,7 @@
+import { configChanged } from '../../contract/config.ts';
 import { formatDuration, millis } from '../../contract/duration.ts';
 import { groupEvents } from '../../contract/groups.ts';
+import { configAt } from '../config/versions.ts';
 import { downtimeWithin, outagesSince } from '../downtime.ts';
 import { type Deadline, on, type View } from '../kernel.ts';
 import { integrationNamed } from './findings.ts';
@@ -63,6 +65,28 @@ export const timersFollowState = on(stateEvents, async (change, events) => {
     if (group.state === 'resolved') change.cancel(`quiet ${number}`);
     else if (opened || event.type === groupEvents.unresolved.type) {
       change.schedule(quiet, number, { at: change.now + millis(setting), key: `quiet ${number}` });
+    }
+  }
+});
+
+/** A new timeout holds for the groups that are open already. Each job works out its own time when it runs. */
+export const timersFollowConfig = on([configChanged], async (change, events) => {
+  const { db, config } = change;
+  for (const { version, changes } of events.map(({ data }) => data)) {
+    const timed = changes
+      .flatMap(({ kind, name }) => (kind === 'integrations' ? (config.get(kind, name) ?? []) : []))
+      .filter(({ ack_timeout, resolve_after_quiet }) => ack_timeout || resolve_after_quiet);
+    if (timed.length === 0) continue;
+    const earlier = await configAt(db, version - 1);
+    for (const { name, ack_timeout, resolve_after_quiet } of timed) {
+      const before = integrationNamed(earlier, name);
+      const [wakes, quiets] = [ack_timeout !== before.ack_timeout, resolve_after_quiet !== before.resolve_after_quiet];
+      if (!wakes && !quiets) continue;
+      const groups = db.selectFrom('groups').select(['number', 'state']).where('integration', '=', name);
+      for (const { number, state } of await groups.where('resolved_at', 'is', null).execute()) {
+        if (wakes && state === 'acknowledged') change.schedule(wake, number, { key: `wake ${number}` });
+        if (quiets) change.schedule(quiet, number, { key: `quiet ${number}` });
+      }
     }
   }
 });

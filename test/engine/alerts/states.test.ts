@@ -89,6 +89,29 @@ describe('time', () => {
     await t.expectPages('ada console #1');
   });
 
+  test.each([undefined, '8h'])('a new ack_timeout, in place of %s, holds for what is taken already', async (was) => {
+    const t = await startPaging({ ack_timeout: was });
+    await t.fire('x');
+    await t.act('acknowledge', 1);
+    await t.advance('10m');
+    await t.apply({ integrations: [{ ...(await t.call('config.export')).integrations[0], ack_timeout: '1h' }] });
+    await t.advanceTo('2026-01-05T10:59:59Z');
+    await t.expectPages('ada console #1');
+    await t.advance('1s');
+    await t.expectPages('ada console #1');
+  });
+
+  test('a new resolve_after_quiet holds for what is open already', async () => {
+    const t = await startPaging({ chain: undefined });
+    await t.fire('x');
+    await t.advance('4m');
+    await t.apply({
+      integrations: [{ ...(await t.call('config.export')).integrations[0], resolve_after_quiet: '10m' }],
+    });
+    await t.advance('1h');
+    expect((await t.group(1)).resolved_at).toBe('2026-01-05T10:10:00.000Z');
+  });
+
   test('a silence ends on time, across a restart; silencing again replaces it', async () => {
     const t = await startPaging();
     await t.fire('x');
