@@ -197,6 +197,19 @@ describe('swaps', () => {
     expect(await t.call('swaps.list')).toEqual([]);
   });
 
+  test('an override made after one was taken means whom it names; one made before is passed on', async () => {
+    const t = await start();
+    const cover = (from) => t.call('overrides.create', { schedule: 'primary', from, for: '1h' }, 'ben');
+    await t.call('swaps.request', { schedule: 'primary' }, 'ben');
+    await cover('2026-01-07T10:00Z');
+    await t.call('swaps.take', { id: 1 }, 'rae');
+    await t.advance('1m');
+    expect(await cover('2026-01-07T12:00Z')).toMatchObject({ replaces: ['rae'] });
+    expect(await onNow(t, '2026-01-07T10:30Z')).toEqual(['rae']);
+    expect(await onNow(t, '2026-01-07T12:30Z')).toEqual(['ben']);
+    expect(await onNow(t, '2026-01-07T13:30Z')).toEqual(['rae']);
+  });
+
   test('of two people who take one at once, the second is told who has it', async () => {
     const t = await start();
     await t.call('swaps.request', { schedule: 'primary' }, 'ben');

@@ -12,12 +12,14 @@ import { type Span, wallClock } from './wall-clock.ts';
 export interface MadeOverride extends Span {
   id: number;
   users: string[];
+  madeAt?: number;
 }
 
 export interface TakenSwap extends Span {
   id: number;
   user: string;
   taker: string;
+  takenAt?: number;
 }
 
 /** All that decides one schedule's shifts. Overrides and swaps are oldest first. */
@@ -189,8 +191,10 @@ class Resolution {
     return claims.length > 0 ? [{ kind: 'overrides', name: 'overrides', claims }] : [];
   }
 
-  private swapped({ config, swaps = [] }: Plan, settled: Period[], unknown: UnknownName[]): Period[] {
+  private swapped({ config, overrides = [], swaps = [] }: Plan, settled: Period[], unknown: UnknownName[]): Period[] {
     let periods = settled;
+    const near = swaps.length > 0 ? overrides.filter((override) => this.touches(override)) : [];
+    const madeAt = new Map<string | undefined, number | undefined>(near.map((each) => [String(each.id), each.madeAt]));
     for (const swap of swaps) {
       if (!this.touches(swap)) continue;
       const source: ShiftSource = { kind: 'swap', schedule: config.name, id: String(swap.id), replaces: swap.user };
@@ -198,8 +202,15 @@ class Resolution {
         unknown.push({ start: swap.start, end: swap.end, name: swap.taker, source });
         continue;
       }
+      // Whoever gave a shift away, and then puts themselves back on for part of it, means to be paged.
+      const later = ({ kind, id, position }: ShiftSource): boolean =>
+        kind === 'override' &&
+        position === undefined &&
+        (madeAt.get(id) ?? 0) > (swap.takenAt ?? Number.POSITIVE_INFINITY);
       periods = replaceWithin(periods, swap, (holder) =>
-        holder.user === swap.user ? { user: swap.taker, sources: [...holder.sources, source] } : holder,
+        holder.user === swap.user && !holder.sources.some(later)
+          ? { user: swap.taker, sources: [...holder.sources, source] }
+          : holder,
       );
     }
     return periods;

@@ -52,12 +52,16 @@ export async function rosterKnownAt(view: View, knownAt: number): Promise<Roster
   for (const row of await overrides.execute()) {
     const span = heldSpan(row, knownAt);
     if (span.start >= span.end) continue;
-    plans.get(row.schedule_id)?.overrides.push({ ...span, id: row.id, users: JSON.parse(row.users) });
+    plans
+      .get(row.schedule_id)
+      ?.overrides.push({ ...span, id: row.id, users: JSON.parse(row.users), madeAt: row.created_at });
   }
   for (const row of await db.selectFrom('swaps').selectAll().where('taken_at', '<=', knownAt).orderBy('id').execute()) {
     const span = heldSpan(row, knownAt);
     if (span.start >= span.end || row.taker === null) continue;
-    plans.get(row.schedule_id)?.swaps.push({ ...span, id: row.id, user: row.giver, taker: row.taker });
+    plans
+      .get(row.schedule_id)
+      ?.swaps.push({ ...span, id: row.id, user: row.giver, taker: row.taker, takenAt: row.taken_at ?? undefined });
   }
   const newest = db
     .selectFrom('calendar_copies')
