@@ -32,7 +32,7 @@ export const grafanaOncall = defineService({
     return withPause(outcomeOf(answer, now), answer, MINUTE);
   },
   async acknowledged(page, { destination: { url, api_url, api_token }, signal }) {
-    if (!api_token) return false;
+    if (!api_token) return undefined;
     const base = api_url ?? /^(.*)\/integrations\/v1\//.exec(url)?.[1] ?? new URL(url).origin;
     const asking = { headers: { authorization: api_token }, signal };
     const { results = [] } = await lookUp<{ results: { alert_group_id: string; created_at: string }[] }>({

@@ -39,7 +39,7 @@ export const incidentIo = defineService({
     );
   },
   async acknowledged(page, { destination: { url = API, api_key }, signal }) {
-    if (!api_key) return false;
+    if (!api_key) return undefined;
     const base = url.replace(/\/v2\/alert_events\b.*/, '');
     const asking = { headers: { authorization: `Bearer ${api_key}` }, signal };
     const { alerts = [] } = await lookUp<{ alerts: { id: string; status: string; created_at: string }[] }>({

@@ -59,7 +59,7 @@ export const pagerduty = defineService({
     return enqueue('trigger', message, sending);
   },
   async acknowledged(page, { destination: { url = EVENTS, api_url, api_token }, signal }) {
-    if (!api_token) return false;
+    if (!api_token) return undefined;
     const api = api_url ?? url.replace('//events.', '//api.').replace(/\/v2\/enqueue\/?$/, '');
     const { incidents = [] } = await lookUp<{ incidents: { status: string; created_at: string }[] }>({
       url: under(api, '/incidents', { incident_key: keyOf(page), sort_by: 'created_at:desc' }),

@@ -43,6 +43,29 @@ test('PagerDuty hears of an acknowledgment, and pages anew when the group fires 
   await t.expectPages('out #1', 'out acknowledged #1', 'out #1', 'out silenced #1');
 });
 
+test('without a token to ask with, the timeline does not claim that nobody acknowledged there', async () => {
+  const { t } = await pagingThrough(startPagerDuty, { destination: { api_token: undefined } });
+  await t.apply({
+    destinations: [{ name: 'backup', type: 'webhook', url: (await standIn()).url }],
+    chains: [{ name: 'page', steps: [{ send: { to: 'out', fallback: { to: 'backup' } } }] }],
+  });
+  await t.fire('disk');
+  await t.advance('15m');
+  await t.expectPages('out #1', 'backup #1');
+  expect(await t.timeline(1)).toContainEqual(expect.stringContaining('out did not say whether anyone did there'));
+});
+
+test('an attempt that may have opened an incident is followed by a resolve, though it was then dropped', async () => {
+  const { t, service } = await pagingThrough(startPagerDuty);
+  service.next({ status: 504 });
+  await t.fire('disk');
+  await t.call('groups.acknowledge', { numbers: [1] });
+  await t.advance('1m');
+  await t.expectPages();
+  await t.recover('disk');
+  await t.expectPages('out resolved #1');
+});
+
 test('a title of 1,025 characters reaches PagerDuty cut, and says so', async () => {
   const { t, service, out } = await pagingThrough(startPagerDuty, { steps: [{ wait: '1d' }] });
   await t.fire('disk');

@@ -75,11 +75,15 @@ export const tellOfChanges = on(stateEvents, async (change, events) => {
     .selectFrom('deliveries')
     .selectAll()
     .where('group_number', 'in', [...calm.keys()])
-    .where('status', 'in', ['queued', 'delivered'])
+    .where('status', 'in', ['queued', 'delivered', 'dropped'])
     .orderBy('id')
     .execute();
+  // An attempt that timed out, and was then dropped, may have opened an incident there all the same.
+  const mayKnow = ({ status, attempts, person, news, group_number }: DeliveryRow): boolean =>
+    status !== 'dropped' ||
+    (attempts > 0 && !person && news === 'firing' && calm.get(group_number ?? 0)?.state === 'resolved');
   // The last word in each lane is what that recipient believes.
-  for (const row of new Map(sent.map((each) => [laneOf(each), each])).values()) {
+  for (const row of new Map(sent.filter(mayKnow).map((each) => [laneOf(each), each])).values()) {
     const group = calm.get(row.group_number ?? 0);
     const found = serviceOf(change, row.destination);
     if (!group || !found || row.news === group.state) continue;

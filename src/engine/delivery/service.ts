@@ -79,8 +79,8 @@ export interface Service<Settings = object> {
   wakes?: boolean;
   /** A throw counts as `retry`. */
   send(message: Message, sending: Sending<Settings>): Promise<Outcome>;
-  /** Whether someone has acknowledged the group in that service; asked before a fallback is used. */
-  acknowledged?(page: Page, sending: Sending<Settings>): Promise<boolean>;
+  /** Whether someone has acknowledged the group in that service, if it can tell; asked before a fallback is used. */
+  acknowledged?(page: Page, sending: Sending<Settings>): Promise<boolean | undefined>;
 }
 
 declare module '../kernel.ts' {
