@@ -81,7 +81,8 @@ async function mailOf(message: Message, from: string, recipients: string[], engi
   const first = message.news === 'notice' ? undefined : message.receipt?.thread?.toString();
   const text = [
     lines(fit(card.headline, 2000), card.status),
-    link ? `Acknowledge, silence or resolve:\n${link.url}` : commandHint(card),
+    link && `Acknowledge, silence or resolve:\n${link.url}`,
+    (!link || isLoopback(link.url)) && commandHint(card),
     fit(card.details, 50_000),
     card.link && `Source: ${card.link}`,
   ];

@@ -6,7 +6,7 @@ import { httpCall } from '../engine/http-call.ts';
 import type { Poller } from '../engine/replies/hearing.ts';
 import { type ActLink, actLink, readActLink } from './act-link.ts';
 import { act, refused } from './acting.ts';
-import { under } from './addresses.ts';
+import { isLoopback, under } from './addresses.ts';
 import { type Card, cardOf, commandHint } from './card.ts';
 import { defineService } from './define.ts';
 import { fit, fitBetween, jsonBytes } from './fit.ts';
@@ -83,6 +83,12 @@ interface Published {
 export const ntfy = defineService({
   type: 'ntfy',
   settings,
+  check(destination, { config, warn }) {
+    if (destination.reply_topic || config.settings.public_url || isLoopback(rootOf(destination))) return;
+    if (!config.list('users').some(({ contacts }) => contacts?.ntfy)) return;
+    const fix = 'unless phones can reach that, set `reply_topic` or `settings.public_url`';
+    warn([], `the Acknowledge button leads to the address that the daemon listens on; ${fix}`);
+  },
   lacks: ({ topic }) => (topic ? undefined : 'topic'),
   channels: () => ['ntfy'],
   async send(message, { destination, engine, now, signal }) {

@@ -32,6 +32,14 @@ test('a mail scanner that GETs the link acknowledges nothing; the button on its 
   expect(JSON.stringify(await t.group(1))).not.toContain(link);
 });
 
+test('a mail whose link works only on the machine of the daemon gives the command too', async () => {
+  const { t, service } = await mailedLink();
+  await t.apply({ settings: { public_url: 'https://tocsin.example.com' } });
+  await t.fire('load');
+  await t.expectPages('ada email #2');
+  expect(service.received.map(({ text }) => text.includes('tocsin ack'))).toEqual([true, false]);
+});
+
 test('an acknowledgment just after the source resolved changes nothing, and the person is told', async () => {
   const { t, link } = await mailedLink();
   await t.recover('disk');

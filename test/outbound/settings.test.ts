@@ -41,6 +41,19 @@ test('a chain that sends to a destination with no address of its own is warned o
   expect(await warnings({ destinations: [{ ...push, topic: 'ops' }] })).toEqual([]);
 });
 
+test('an ntfy button that would lead a phone to the address of the daemon itself is warned of', async () => {
+  const t = await startTocsin();
+  const users = [{ name: 'ada', contacts: { ntfy: 'ada-pager' } }];
+  const warnings = async (push, settings) => {
+    const destinations = [{ name: 'push', type: 'ntfy', url: 'https://ntfy.example.com', ...push }];
+    const planned = await t.apply({ users, destinations, settings }, { dry_run: true });
+    return planned.warnings.filter(({ message }) => message.includes('Acknowledge button'));
+  };
+  expect(await warnings()).toHaveLength(1);
+  expect(await warnings({ reply_topic: 'tocsin-replies' })).toEqual([]);
+  expect(await warnings({}, { public_url: 'https://tocsin.example.com' })).toEqual([]);
+});
+
 test.each(['', '/', '/v2', '/v2/enqueue', '/v2/enqueue/'])('an address may end in "%s"', (end) => {
   expect(under(`${url}/proxy${end}`, '/v2/enqueue')).toBe(`${url}/proxy/v2/enqueue`);
 });
