@@ -55,9 +55,13 @@ function buttons(groups: Group[], name: string): string {
   if (!some('firing', 'acknowledged', 'silenced')) return '';
   const all = groups.length > 1 ? ` all ${groups.length}` : '';
   const button = (verb: string, label: string): string => `<button name="do" value="${verb}">${label}</button>`;
+  const joins = groups.some(
+    (each) => each.state === 'acknowledged' && each.acknowledged_by !== name && each.paged.includes(name),
+  );
+  const taking = some('firing', 'silenced') ? `Acknowledge${all}` : joins && 'I am on it too';
   return [
     '<form method="post">',
-    some('firing', 'silenced') ? button('acknowledge', `Acknowledge${all}`) : '',
+    taking ? button('acknowledge', taking) : '',
     button('silence', `Silence${all} for an hour`),
     button('resolve', `Resolve${all}`),
     `</form><p>You are acting as ${escapeMarkup(name)}.</p>`,

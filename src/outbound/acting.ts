@@ -3,6 +3,7 @@ import type { GroupOutcome } from '../contract/groups.ts';
 import type { User } from '../contract/people.ts';
 import { roleAllows } from '../contract/words.ts';
 import type { Caller, Engine } from '../engine/kernel.ts';
+import { firedAgainSince } from '../engine/replies/outdated.ts';
 
 const VERBS = ['acknowledge', 'resolve', 'silence'] as const;
 type Verb = (typeof VERBS)[number];
@@ -17,6 +18,8 @@ export interface Wish {
   numbers: number[];
   /** Of a silence; an hour unless given. */
   length?: string;
+  /** When they asked, if it is heard only later. */
+  at?: number;
 }
 
 export function callerOf({ name, role, disabled }: User): Caller {
@@ -61,9 +64,22 @@ function resultOf(outcomes: GroupOutcome[]): Result {
 }
 
 /** Acts as that user, so their role is checked and the timeline names them. */
-export async function act(engine: Engine, caller: Caller, { verb, numbers, length = '1h' }: Wish): Promise<Result> {
+export async function act(engine: Engine, caller: Caller, wish: Wish): Promise<Result> {
+  const { verb, length = '1h', at } = wish;
+  const outdated = at === undefined ? [] : await firedAgainSince(await engine.view(), wish.numbers, at);
+  const numbers = wish.numbers.filter((number) => !outdated.includes(number));
   const input = verb === 'silence' ? { numbers, for: length } : { numbers };
-  return resultOf(await engine.call(`groups.${verb}`, input, caller));
+  return resultOf([
+    ...(numbers.length > 0 ? await engine.call(`groups.${verb}`, input, caller) : []),
+    ...outdated.map(
+      (number): GroupOutcome => ({
+        number,
+        state: 'firing',
+        changed: false,
+        reason: 'it has fired again since that answer',
+      }),
+    ),
+  ]);
 }
 
 /** A refusal is an answer for the person. A store that is down is not: the reply is heard again later. */

@@ -48,7 +48,7 @@ function buttons({ url, token }: ActLink, destination: Settings): object[] {
 
 /** The button publishes the signed token to the reply topic, so whoever else writes there achieves nothing. */
 const poller: Poller<Settings> = {
-  awaits: ({ reply_topic }, { state }) => Boolean(reply_topic) && state === 'firing',
+  awaits: ({ reply_topic }, { unanswered }) => Boolean(reply_topic) && unanswered,
   async poll({ destination, engine, signal, cursor, remember }, told) {
     const url = under(rootOf(destination), `/${destination.reply_topic}/json`, { poll: 1, since: cursor ?? 'all' });
     const answer = await httpCall({ url, method: 'GET', headers: headersOf(destination), signal });
@@ -66,7 +66,7 @@ const poller: Poller<Settings> = {
       await engine
         .view()
         .then((view) => readActLink(view, message))
-        .then(({ caller, numbers }) => act(engine, caller, { verb: 'acknowledge', numbers }))
+        .then(({ caller, numbers }) => act(engine, caller, { verb: 'acknowledge', numbers, at: time * SECOND }))
         .catch(refused);
     }
     const last = taps.at(-1);

@@ -30,6 +30,8 @@ const RINGS_FOR = 3 * HOUR;
 interface Acknowledgment {
   acknowledged: number;
   acknowledged_by: string;
+  /** In epoch seconds. */
+  acknowledged_at: number;
 }
 
 function request(path: string, { destination, signal }: Sending<Settings>, query = {}): Call {
@@ -79,21 +81,23 @@ async function send(message: Message, sending: Sending<Settings>): Promise<Outco
 }
 
 const poller: Poller<Settings> = {
-  awaits: (_, { receipt, state, at }, now) => Boolean(receipt.ringing) && state === 'firing' && now - at < RINGS_FOR,
+  awaits: (_, { receipt, unanswered, at }, now) => Boolean(receipt.ringing) && unanswered && now - at < RINGS_FOR,
   async poll(hearing, told) {
     const { destination, engine } = hearing;
     // Each acknowledgment counts once, or it would undo an unacknowledge.
     const heard = new Set(hearing.cursor?.split(' ') ?? []);
     const latest = new Map(told.toReversed().map((each) => [`${each.group} ${each.person}`, each]));
-    for (const { receipt, group, person } of [...latest.values()].slice(-50)) {
+    for (const { receipt, group, person, state } of [...latest.values()].slice(-50)) {
       const ringing = String(receipt.ringing);
       if (heard.has(ringing)) continue;
-      const { acknowledged, acknowledged_by = '' } = await readReceipt(ringing, hearing);
+      const { acknowledged, acknowledged_by = '', acknowledged_at } = await readReceipt(ringing, hearing);
       if (!acknowledged) continue;
       const account = { contact: 'pushover', id: acknowledged_by, likely: person } as const;
-      const { done, text } = await actFrom(engine, account, { verb: 'acknowledge', numbers: [group] });
+      const at = acknowledged_at ? acknowledged_at * SECOND : undefined;
+      const { done, text } = await actFrom(engine, account, { verb: 'acknowledge', numbers: [group], at });
       await hearing.remember([...heard.add(ringing)].slice(-500).join(' '));
-      if (done) continue;
+      // A responder's answer leaves the group with whoever has it, and is on the timeline already.
+      if (done || state === 'acknowledged') continue;
       // A user key is a secret, and the refusal for a stranger quotes it.
       const status = `acknowledged there, but not here: ${text.replace(`"${acknowledged_by}"`, 'their key')}`;
       const data = { destination: destination.name, to: person ?? destination.name, channel: 'pushover', status };

@@ -52,6 +52,7 @@ function take(change: Change, group: GroupRow): ReturnType<Action> {
   const taken = group.state === 'acknowledged' && group.acknowledged_by !== change.actor;
   if (taken && JSON.parse(group.paged).includes(change.actor)) {
     change.emit(groupEvents.joined, {}, { group: group.number });
+    return `${already(change, group)}; you are on it too`;
   }
   return when(['firing', 'silenced'], acknowledge)(change, group);
 }

@@ -25,6 +25,7 @@ export interface Listener<Settings> {
 
 /** A message that arrived, and may yet be answered. */
 export interface Told {
+  delivery: number;
   at: number;
   person: string | null;
   news: string;
@@ -32,6 +33,8 @@ export interface Told {
   group: number;
   /** The group's, now. */
   state: State;
+  /** The group is firing, or this went to a responder after someone took it. */
+  unanswered: boolean;
 }
 
 /** A question put to the service every few seconds, for as long as an answer may come. */

@@ -24,6 +24,7 @@ export async function awaited({ db, now }: View, destination: string): Promise<T
     .selectFrom('deliveries')
     .innerJoin('groups', 'groups.number', 'deliveries.group_number')
     .select(['deliveries.updated_at as at', 'person', 'news', 'receipt', 'groups.number as group', 'groups.state'])
+    .select(['deliveries.id as delivery', 'groups.acknowledged_at', 'groups.silenced_at'])
     .where('destination', '=', destination)
     .where('receipt', 'is not', null)
     .where('news', '=', 'firing')
@@ -33,7 +34,11 @@ export async function awaited({ db, now }: View, destination: string): Promise<T
     .orderBy('deliveries.id', 'desc')
     .limit(MOST_AWAITED)
     .execute();
-  return rows.map((row) => ({ ...row, receipt: JSON.parse(row.receipt ?? '{}') }));
+  return rows.map(({ acknowledged_at, silenced_at, ...row }) => ({
+    ...row,
+    receipt: JSON.parse(row.receipt ?? '{}'),
+    unanswered: row.state !== 'resolved' && row.at >= (acknowledged_at ?? silenced_at ?? 0),
+  }));
 }
 
 async function toAskAbout(view: View, name: string): Promise<Told[]> {

@@ -53,7 +53,7 @@ export async function hearReply(engine: Engine, { from, body, at }: Reply, told:
   const wish = readReply(body);
   const numbers = wish?.numbers.length ? wish.numbers : unpackNumbers(String(last?.receipt.groups ?? ''));
   if (!wish || numbers.length === 0) return HELP;
-  const { text } = await act(engine, caller, { ...wish, numbers }).catch(refused);
+  const { text } = await act(engine, caller, { ...wish, numbers, at }).catch(refused);
   const left = theirs.flatMap(({ group, state }) =>
     state === 'firing' && !numbers.includes(group) ? [`#${group}`] : [],
   );

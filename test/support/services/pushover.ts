@@ -34,6 +34,11 @@ export async function startPushover(clock = Date) {
     throttled: { answer: error('over the monthly quota', 429), wait: '1s' },
     ringing: () => receipts.filter(({ ringing }) => ringing).length,
     acknowledge: (acknowledged_by = receipts.at(-1).user) =>
-      Object.assign(receipts.at(-1), { acknowledged: 1, acknowledged_by, ringing: false }),
+      Object.assign(receipts.at(-1), {
+        acknowledged: 1,
+        acknowledged_by,
+        acknowledged_at: Math.floor(clock.now() / 1000),
+        ringing: false,
+      }),
   };
 }
