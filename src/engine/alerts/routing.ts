@@ -5,8 +5,10 @@ import type { Labels } from '../../contract/words.ts';
 import { CodeError } from '../../languages/errors.ts';
 import { pythonJson } from '../../languages/jinja/json.ts';
 import { compiled, printsTrue } from '../config/code.ts';
+import type { Config } from '../config/config.ts';
 import { digest, keyOf } from '../ids.ts';
 import type { Signal } from './signal.ts';
+import type { GroupRow } from './tables.ts';
 
 /** What a route may look at. */
 export interface Routed {
@@ -69,4 +71,12 @@ export function chooseRoute(integration: Integration, routed: Routed, failed: (e
     }
   }
   return { position: null, key: '', chain: integration.chain ?? null };
+}
+
+/** The chain that an open group's route has now. With the route gone it keeps its own, for as long as that exists. */
+export function chainNow(config: Config, { integration: name, route: key, chain }: GroupRow): string | null {
+  const integration = config.get('integrations', name);
+  const route = key === '' ? integration : integration?.routes?.find((each) => routeKey(each) === key);
+  if (route) return route.chain ?? null;
+  return chain === null || config.get('chains', chain) ? chain : (integration?.chain ?? chain);
 }

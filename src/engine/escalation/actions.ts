@@ -10,6 +10,7 @@ import { fireAgain } from '../alerts/states.ts';
 import type { GroupRow } from '../alerts/tables.ts';
 import { newId } from '../ids.ts';
 import type { Change, Handlers, View } from '../kernel.ts';
+import { beginLate, hasChainAtLast } from './begin.ts';
 import { Escalation } from './escalation.ts';
 import { EscalationSet, type Held } from './escalation-set.ts';
 import { forecast } from './forecast.ts';
@@ -44,9 +45,11 @@ export async function escalateNow(change: Change, numbers: number[]): Promise<Gr
   for (const group of groups) {
     const { number } = group;
     const held = escalations.loaded(number);
-    const reason = whyNotEscalate(await escalations.world(), change.now, group, held);
-    if (held && reason === null) {
-      change.emit(escalationEvents.hurried, {}, { group: number });
+    const late = hasChainAtLast(change, group);
+    const reason = late ? null : whyNotEscalate(await escalations.world(), change.now, group, held);
+    if (reason === null) change.emit(escalationEvents.hurried, {}, { group: number });
+    if (late) await beginLate(change, [group]);
+    else if (held && reason === null) {
       held.handedOn = group.state !== 'firing';
       if (held.handedOn) await fireAgain(change, group);
       else await escalations.run([held], (escalation) => escalation.hurry());

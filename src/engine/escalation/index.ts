@@ -6,6 +6,7 @@ import { askService, resume } from './escalation-set.ts';
 import { annotateNext } from './forecast.ts';
 import { lastResortSetting } from './last-resort.ts';
 import {
+  chainsBeginLate,
   chainsCountAlerts,
   chainsFollowState,
   chainsHearOfDeliveries,
@@ -23,6 +24,7 @@ export const escalation: Feature = {
   reactions: [
     chainsFollowState,
     rulesEndOnJoining,
+    chainsBeginLate,
     chainsCountAlerts,
     chainsHearOfDeliveries,
     heldChainsFollowSchedules,

@@ -5,44 +5,13 @@ import { CLOSE_CALL, escalationEvents } from '../../contract/escalation/events.t
 import { groupBy } from '../../contract/grouped.ts';
 import { groupEvents } from '../../contract/groups.ts';
 import { scheduleEvents } from '../../contract/schedules/events.ts';
-import { OWN_INTEGRATION } from '../alerts/findings.ts';
 import { GroupSet } from '../alerts/group-set.ts';
 import { isPaging, stateEvents } from '../alerts/states.ts';
-import type { GroupRow } from '../alerts/tables.ts';
-import { type Change, type Deadline, on, TOCSIN } from '../kernel.ts';
+import { type Deadline, on, TOCSIN } from '../kernel.ts';
+import { begin, beginLate, hasChainAtLast } from './begin.ts';
 import { type Result, stop } from './escalation.ts';
 import { EscalationSet, type Held } from './escalation-set.ts';
-import { lastResortFor } from './last-resort.ts';
-import { type Aim, freshProgress, type Step } from './progress.ts';
-import { whomOf } from './selection.ts';
-
-function stepsFor({ config }: Change, group: GroupRow, aim: Aim | undefined): readonly Step[] | undefined {
-  if (aim?.targets)
-    return aim.targets.map((target) => ({ notify: { ...whomOf(target), important: target.important } }));
-  const chain = config.get('chains', group.chain ?? '');
-  if (chain) return chain.steps;
-  // tocsin's alerts about itself must not hang on someone having thought to route them.
-  return group.integration === OWN_INTEGRATION && lastResortFor(config, group.severity) ? [] : undefined;
-}
-
-function begin(change: Change, group: GroupRow, opening: Aim | undefined): Held | undefined {
-  const { number, chain } = group;
-  const escalations = change.unit(EscalationSet);
-  const before = escalations.loaded(number);
-  const aim = opening?.targets || opening?.important !== undefined ? opening : before?.progress.aim;
-  const steps = stepsFor(change, group, aim);
-  const about = { group: number, actor: TOCSIN };
-  if (!steps) {
-    // Responders who are being paged go on being so.
-    if (before) escalations.save(Object.assign(before, { steps: [] })).progress.phase = 'stopped';
-    change.emit(escalationEvents.noChain, { chain }, about);
-    return undefined;
-  }
-  if (!opening) change.emit(escalationEvents.started, { chain, config: change.config.version }, about);
-  const chainId = change.config.resource('chains', chain ?? '')?.id ?? '';
-  const progress = freshProgress(chain, chainId, { ...before?.progress, aim });
-  return Object.assign(before ?? { number }, { steps, progress });
-}
+import type { Aim } from './progress.ts';
 
 /** A group that comes to be firing begins its chain anew; any other change of state stops all paging. */
 export const chainsFollowState = on(stateEvents, async (change, events) => {
@@ -88,6 +57,15 @@ export const rulesEndOnJoining = on([groupEvents.joined], async (change, events)
       escalations.save(held);
     }
   }
+});
+
+/** Otherwise a group that opened with no chain would swallow every later alert, whatever the config says by then. */
+export const chainsBeginLate = on([groupEvents.alerts], async (change, events) => {
+  const groups = await change.unit(GroupSet).load(events.map(({ group, data }) => (data.fired > 0 ? group : null)));
+  await beginLate(
+    change,
+    groups.filter((group) => hasChainAtLast(change, group)),
+  );
 });
 
 export const chainsCountAlerts = on([groupEvents.alerts], async (change, events) => {

@@ -188,6 +188,32 @@ describe('a running escalation', () => {
     await t.expectPages('cho sms #1');
   });
 
+  test.each([false, true])('firing again takes the chain that its route has by then (pruned: %s)', async (prune) => {
+    const routed = (chain) => [{ ...scripts, routes: [{ match: 'severity=~".+"', chain }] }];
+    const t = await start([notify('ada')], { integrations: routed('main') });
+    await t.fire('disk');
+    await t.ack();
+    await t.expectPages('ada sms #1');
+    await t.apply(
+      { chains: [{ name: 'storage', steps: [notify('cho')] }], integrations: routed('storage') },
+      { prune },
+    );
+    await t.fire('disk', { severity: 'critical' });
+    await t.expectPages('cho sms #1');
+    expect(await t.group(1)).toMatchObject({ chain: 'storage' });
+  });
+
+  test("with its route and its chain both gone, firing again takes the integration's", async () => {
+    const routes = [{ match: 'severity=~".+"', chain: 'main' }];
+    const t = await start([notify('ada')], { integrations: [{ ...scripts, routes }] });
+    await t.fire('disk');
+    await t.call('groups.silence', { numbers: [1], for: '1h' });
+    await t.expectPages('ada sms #1');
+    const chains = [{ name: 'rest', steps: [notify('cho')] }];
+    await t.apply({ chains, integrations: [{ ...scripts, chain: 'rest' }] }, { prune: true });
+    await t.expectAfter('1h', 'cho sms #1');
+  });
+
   test('follows a person who is renamed', async () => {
     const t = await start(steps);
     await t.fire('disk');
@@ -256,6 +282,19 @@ describe('reaching nobody', () => {
     await t.fire('disk');
     expect(await t.next()).toBe('NO CHAIN: nobody is paged');
     expect(await t.timeline(1)).toContain('NOBODY IS PAGED: its route has no chain');
+  });
+
+  test('once its route has a chain, it pages at its next alert, or when it is escalated', async () => {
+    const t = await start([notify('ada')], { integrations: [scripts] });
+    await t.fire('disk');
+    await t.fire('load');
+    await t.apply({ integrations: [{ ...scripts, chain: 'main' }] });
+    await t.expectPages();
+    await t.fire('disk');
+    await t.fire('disk');
+    await t.expectPages('ada sms #1');
+    expect(await t.call('groups.escalate', { numbers: [2] })).toMatchObject([{ changed: true }]);
+    await t.expectPages('ada sms #2');
   });
 });
 
