@@ -1,7 +1,10 @@
 import { expect, test } from 'vitest';
+import { engineParts } from '../../src/daemon/parts.ts';
+import { replay } from '../../src/engine/insight/replay/replay.ts';
 import { twilioSignature } from '../../src/outbound/twilio/callbacks.ts';
 import { readReply } from '../../src/outbound/twilio/replies.ts';
 import { startTwilio } from '../support/services/twilio.ts';
+import { standIn } from '../support/tocsin.ts';
 import { pagingThrough, stateOf } from './paging.ts';
 
 const [ADA, BEN, VIC] = ['+15555550101', '+15555550102', '+15555550103'];
@@ -100,6 +103,47 @@ test('how a call or text ended goes on the timeline, once, and voicemail acknowl
   expect(await t.timeline(2)).toContain('call to ada: answered');
   expect(await stateOf(t, 2)).toBe('firing');
   await t.expectPages('ada call #1', 'ada call #2');
+});
+
+async function withBackup(options, steps) {
+  const paging = await pagingThrough(startTwilio, options);
+  await paging.t.apply({
+    destinations: [{ name: 'backup', type: 'webhook', url: (await standIn()).url }],
+    chains: [{ name: 'page', steps }],
+    settings: { last_resort: 'backup' },
+  });
+  await paging.t.fire('disk');
+  return paging;
+}
+
+test.each([
+  ['sms', 'undelivered', 'failed'],
+  ['call', 'no-answer', 'delivered'],
+])('a chain whose %s ended %s has reached nobody, once all its messages have', async (by, status, listed) => {
+  const page = { notify: { users: ['ada'] } };
+  const { t, service } = await withBackup({ by }, [page, { wait: '1m' }, page]);
+  await t.advance('1m');
+  service.received[0].status = status;
+  await t.advance('1m');
+  await t.expectPages(`ada ${by} #1`, `ada ${by} #1`);
+  service.received[1].status = status;
+  await t.advance('5s');
+  await t.expectPages('backup #1');
+  expect((await t.group(1)).next.text).toBe('REACHED NOBODY; told backup');
+  const [last] = await t.call('deliveries.list', { user: 'ada' });
+  expect(last).toMatchObject({ status: listed, error: expect.stringMatching(/NOT delivered|no answer/) });
+  const { report } = await replay(t.client, engineParts(''), { since: '1d' });
+  expect(report).toMatchObject({ same: true, lost_count: 0 });
+});
+
+test('a text that the carrier lost brings its fallback at once', async () => {
+  const steps = [{ send: { to: 'out', fallback: { to: 'backup' } } }];
+  const { t, service } = await withBackup({ destination: { to: ADA } }, steps);
+  service.received[0].status = 'undelivered';
+  await t.advance('5s');
+  await t.expectPages('out #1', 'backup #1');
+  await t.advance('1h');
+  await t.expectPages();
 });
 
 test("the number's webhook takes replies in place of polling", async () => {

@@ -1,6 +1,7 @@
 import { isoOrNull, MINUTE, millis, SECOND } from '../../contract/duration.ts';
 import { escalationEvents, type Selection } from '../../contract/escalation/events.ts';
 import { webhookEvents } from '../../contract/webhooks.ts';
+import type { Outcomes } from '../delivery/losses.ts';
 import type { Recipient } from '../delivery/service.ts';
 import { lastResortFor } from './last-resort.ts';
 import type { Calling, Fallback, Progress, Step } from './progress.ts';
@@ -100,6 +101,7 @@ export class Escalation implements Stepping {
     sent.webhooks--;
     sent.waiting--;
     sent.arrived ||= arrived;
+    if (arrived) sent.hooked = true;
     if (arrived && progress.phase === 'unreached') progress.phase = 'ended';
     this.conclude();
     return true;
@@ -127,6 +129,20 @@ export class Escalation implements Stepping {
     }
     this.conclude();
     return true;
+  }
+
+  /** Takes back a page that was counted as delivered. `others` is how the pages of this run stand without it. */
+  lose(delivery: number, others: Outcomes): void {
+    const { progress, stage } = this;
+    const { phase, sent } = progress;
+    if (phase === 'stopped' || phase === 'unreached') return;
+    sent.arrived = others.arrived || Boolean(sent.hooked);
+    sent.waiting = others.waiting + (sent.webhooks ?? 0);
+    if (phase === 'ended' && !sent.arrived)
+      Object.assign(progress, { phase: 'closing', pause: { until: stage.now + GRACE } });
+    const fallback = progress.fallbacks.find((each) => each.delivery === delivery);
+    if (fallback) this.fallBack(fallback, 'delivery failed');
+    this.conclude();
   }
 
   /** Takes in whether someone acknowledged in the service; undefined when it could not say. */

@@ -58,7 +58,15 @@ export interface Progress {
   callings: Calling[];
   fallbacks: Fallback[];
   /** The messages of this run: the first one's id, and how many have no outcome yet. */
-  sent: { first: number | null; waiting: number; arrived: boolean; troubled: boolean; webhooks?: number };
+  sent: {
+    first: number | null;
+    waiting: number;
+    arrived: boolean;
+    troubled: boolean;
+    /** Calls of outgoing webhooks with no outcome yet, and whether one was taken. */
+    webhooks?: number;
+    hooked?: boolean;
+  };
   lastResort?: { to: string; delivery: number; arrived: boolean };
   /** Kept only for a chain that counts alerts: how many it has seen, and when the newest came. */
   arrivals?: { seen: number; newest: [at: number, count: number][] };

@@ -4,9 +4,11 @@ import { MINUTE } from '../../contract/duration.ts';
 import { CLOSE_CALL, escalationEvents } from '../../contract/escalation/events.ts';
 import { groupBy } from '../../contract/grouped.ts';
 import { groupEvents } from '../../contract/groups.ts';
+import { deliveryReported } from '../../contract/replies.ts';
 import { scheduleEvents } from '../../contract/schedules/events.ts';
 import { GroupSet } from '../alerts/group-set.ts';
 import { isPaging, stateEvents } from '../alerts/states.ts';
+import { outcomesSince } from '../delivery/losses.ts';
 import { type Deadline, on, TOCSIN } from '../kernel.ts';
 import { begin, beginLate, hasChainAtLast } from './begin.ts';
 import { type Result, stop } from './escalation.ts';
@@ -102,6 +104,22 @@ export const chainsHearOfDeliveries = on([delivered, retrying, failed, dropped],
       .map(({ type, data }) => escalation.hear(data.delivery, resultOf(type, data)))
       .includes(true),
   );
+});
+
+/** A message that its service accepted and then lost has reached nobody. */
+export const chainsHearOfLosses = on([deliveryReported], async (change, events) => {
+  const escalations = change.unit(EscalationSet);
+  for (const { group, data } of events) {
+    const { lost } = data;
+    if (lost === undefined) continue;
+    for (const held of await escalations.load([group])) {
+      const { first } = held.progress.sent;
+      // A page of an earlier run says nothing of this one.
+      if (first === null || lost < first) continue;
+      const others = await outcomesSince(change, held.number, first);
+      await escalations.run([held], (escalation) => escalation.lose(lost, others));
+    }
+  }
 });
 
 export const recheckHeld: Deadline<null> = {

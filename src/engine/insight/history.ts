@@ -7,6 +7,7 @@ import { Refusal } from '../../contract/errors.ts';
 import { escalationEvents, turnAdvanced } from '../../contract/escalation/events.ts';
 import type { Event } from '../../contract/events.ts';
 import { groupEvents } from '../../contract/groups.ts';
+import { deliveryReported } from '../../contract/replies.ts';
 import { scheduleEvents } from '../../contract/schedules/events.ts';
 import { silenceEvents } from '../../contract/silences.ts';
 import { webhookEvents } from '../../contract/webhooks.ts';
@@ -39,7 +40,7 @@ const WANTED = [
   ...[notified, responders, hurried, overtaken, takenElsewhere, turnAdvanced],
   ...[deliveryEvents.delivered, deliveryEvents.retrying, deliveryEvents.failed, deliveryEvents.dropped, consolePaged],
   ...[webhookEvents.answered, webhookEvents.failed, webhookEvents.skipped],
-  ...[configChanged, daemonResumed],
+  ...[deliveryReported, configChanged, daemonResumed],
 ].map(({ type }) => type);
 
 /** For what `pastTime` has accepted. */

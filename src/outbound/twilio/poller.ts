@@ -1,5 +1,6 @@
 import { iso, MINUTE, SECOND } from '../../contract/duration.ts';
 import { deliveryReported } from '../../contract/replies.ts';
+import { reportLoss } from '../../engine/delivery/losses.ts';
 import { TOCSIN } from '../../engine/kernel.ts';
 import type { Hearing, Poller, Told } from '../../engine/replies/hearing.ts';
 import { lookUp } from '../outcome.ts';
@@ -81,8 +82,12 @@ async function reportEndings(hearing: Hearing<Settings>, told: Told[], { seen }:
       channel: receipt.kind === 'Calls' ? 'call' : 'sms',
       status: error_code ? `${ending} (Twilio error ${error_code})` : ending,
     };
+    const missed = status === 'no-answer' || status === 'busy';
     await engine.change(TOCSIN, async (change) => {
-      for (const each of open) if (each.receipt.sid === sid) change.emit(deliveryReported, data, { group: each.group });
+      for (const { delivery, group } of open.filter((each) => each.receipt.sid === sid)) {
+        if (status === 'completed') change.emit(deliveryReported, data, { group });
+        else await reportLoss(change, group, { ...data, lost: delivery, missed });
+      }
     });
   }
 }

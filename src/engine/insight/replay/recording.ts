@@ -4,6 +4,7 @@ import { CLOSE_CALL, escalationEvents, turnAdvanced } from '../../../contract/es
 import type { Event } from '../../../contract/events.ts';
 import { append } from '../../../contract/grouped.ts';
 import { groupEvents } from '../../../contract/groups.ts';
+import { deliveryReported } from '../../../contract/replies.ts';
 import { webhookEvents } from '../../../contract/webhooks.ts';
 import type { Message, Outcome, Page } from '../../delivery/service.ts';
 import { TOCSIN } from '../../kernel.ts';
@@ -11,7 +12,7 @@ import type { Stay } from '../../people/presence.ts';
 import { isA } from '../log.ts';
 import { type Paged, pageIn } from '../pages.ts';
 import { presenceIn } from './presence.ts';
-import type { Outside } from './sandbox.ts';
+import type { LateLoss, Outside } from './sandbox.ts';
 
 /** How far in time something seen is taken to hold. */
 const NEAR = 10 * MINUTE;
@@ -44,6 +45,11 @@ interface Waited {
 const placeOf = (destination: string, { to }: Message): string =>
   JSON.stringify([destination, to?.name ?? null, to?.channel ?? null]);
 
+interface Accepted {
+  at: number;
+  loss?: LateLoss;
+}
+
 interface Turn {
   chain: string | null | undefined;
   step: number;
@@ -69,6 +75,11 @@ export class Recording implements Outside {
   /** Steps and messages that were due, and that a change of state got ahead of. */
   private readonly overtaken = { steps: new Map<number, Waited[]>(), messages: new Map<string, Waited[]>() };
   private readonly takenElsewhere = new Set<string>();
+  /** Pages that a service accepted, by delivery and by group and place. Some it reported lost afterwards. */
+  private readonly accepted = {
+    byId: new Map<unknown, Accepted>(),
+    byPlace: new Map<string, Seen<Accepted>>(),
+  };
 
   /** For each input, the id of the next event that was read. */
   private readonly nextIds = new Map<Event, number>();
@@ -99,6 +110,9 @@ export class Recording implements Outside {
     } else if (type.startsWith('webhook.')) {
       const taken = type === webhookEvents.answered.type && Number(data.status) < 300;
       if (data.paging) append(this.calls, `${group} ${data.webhook}`, taken);
+    } else if (isA(any, deliveryReported)) {
+      const page = this.accepted.byId.get(any.data.lost);
+      if (page) page.loss = { after: at - page.at, report: any.data };
     } else if (type.startsWith('delivery.')) {
       this.attempted(event, at);
     } else if (type !== consolePaged.type) {
@@ -129,6 +143,10 @@ export class Recording implements Outside {
 
   acknowledged(destination: string, { group }: Page): boolean {
     return this.takenElsewhere.has(`${this.origins.get(group.number)} ${destination}`);
+  }
+
+  loses(group: number, place: unknown[], now: number): LateLoss | undefined {
+    return nearest(this.accepted.byPlace.get(`${this.origins.get(group)} ${JSON.stringify(place)}`), now)?.loss;
   }
 
   takesCall(webhook: string, group: number): boolean {
@@ -170,5 +188,9 @@ export class Recording implements Outside {
     else if (type === deliveryEvents.failed.type) outcome = { result: 'rejected', reason };
     append(this.attempts, `${group} ${data.news} ${place}`, { at, value: outcome });
     append(this.weather, place, { at, value: outcome });
+    if (outcome !== DELIVERED || data.news !== 'firing') return;
+    const page = { at };
+    this.accepted.byId.set(data.delivery, page);
+    append(this.accepted.byPlace, `${group} ${place}`, { at, value: page });
   }
 }

@@ -1,3 +1,4 @@
+import { deliveryEvents } from '../../../contract/deliveries.ts';
 import { webhookEvents } from '../../../contract/webhooks.ts';
 import { VirtualClock } from '../../../store/clock.ts';
 import { Store } from '../../../store/store.ts';
@@ -6,6 +7,7 @@ import { alerts } from '../../alerts/index.ts';
 import { config } from '../../config/index.ts';
 import { reportHealth } from '../../delivery/health.ts';
 import { delivery } from '../../delivery/index.ts';
+import { type Loss, reportLoss } from '../../delivery/losses.ts';
 import { sendDelivery } from '../../delivery/send.ts';
 import type { Message, Outcome, Page, Service } from '../../delivery/service.ts';
 import { RunningEngine } from '../../engine.ts';
@@ -19,12 +21,20 @@ import { silences } from '../../silences/index.ts';
 import { chainsHearOfWebhooks, takes } from '../../webhooks/triggers.ts';
 import { PAGE_EVENTS, type Paged, pageIn } from '../pages.ts';
 
+export interface LateLoss {
+  /** Milliseconds since the service accepted the page. */
+  after: number;
+  report: Omit<Loss, 'lost'>;
+}
+
 /** What the world outside would have answered. */
 export interface Outside {
   /** `rows` gives the group of each delivery in a bundle, where one group may come twice. */
   send(destination: string, message: Message, now: number, rows?: (number | null)[]): Outcome;
   acknowledged(destination: string, page: Page): boolean;
   takesCall(webhook: string, group: number): boolean;
+  /** Whether a page just accepted is reported lost later. `place` is its destination, person and channel. */
+  loses?(group: number, place: unknown[], now: number): LateLoss | undefined;
   presentAt(time: number): Set<string>;
   /** Until when a step that is due now really went unrun. */
   stepWaits?(group: number, now: number): number | undefined;
@@ -112,6 +122,26 @@ function simulatedWebhooks(outside: Outside): Feature {
   return { reactions: [answer, chainsHearOfWebhooks] };
 }
 
+/** Stands in for the polling that learns of lost texts and missed calls. */
+function simulatedLosses(outside: Outside): Feature {
+  const report: Deadline<{ group: number; loss: Loss }> = {
+    kind: 'replay.loss',
+    async due(change, reports) {
+      for (const { group, loss } of reports) await reportLoss(change, group, loss);
+    },
+  };
+  const expect = on([deliveryEvents.delivered], async (change, events) => {
+    for (const { group, data } of events) {
+      if (group === null || data.news !== 'firing') continue;
+      const late = outside.loses?.(group, [data.destination, data.person, data.channel], change.now);
+      if (!late) continue;
+      const loss = { ...late.report, lost: data.delivery };
+      change.schedule(report, { group, loss }, { at: change.now + late.after });
+    }
+  });
+  return { jobs: [report], reactions: [expect] };
+}
+
 /** The real engine on a store in memory and a virtual clock. It sends nothing and fetches nothing. */
 export class Sandbox {
   /** No job falls due before this. */
@@ -151,6 +181,7 @@ export class Sandbox {
     const engine = new RunningEngine(await Store.open(':memory:', clock), lent, [
       ...features.map((feature) => confined(feature, outside)),
       simulatedWebhooks(outside),
+      simulatedLosses(outside),
       recorder,
     ]);
     return new Sandbox(engine, clock, faults);
