@@ -12,6 +12,7 @@ import { type Change, type ConfigKind, type Engine, type Handlers, on, type Part
 import { publicUrl } from '../links.ts';
 import { findingFormat, OWN_INTEGRATION } from './findings.ts';
 import { raise } from './ingest.ts';
+import { slipsIn } from './slips.ts';
 import { Suspensions } from './suspensions.ts';
 
 export function integrationKind({ senders }: Parts): ConfigKind<Integration> {
@@ -32,6 +33,7 @@ export function integrationKind({ senders }: Parts): ConfigKind<Integration> {
       for (const [index, route] of routes.entries()) {
         if (!route.chain) warn(['routes', index], 'this route has no chain, so the alerts it takes page nobody');
       }
+      for (const { path, message } of slipsIn(integration)) warn(path, message);
       senders.find((sender) => sender.type === type)?.check?.(integration, checking);
     },
   };

@@ -102,3 +102,36 @@ test('a rename carries what names it, and open groups; earlier versions stay rea
   expect((await stored(t, 'chains', 'default')).steps[0].notify.users).toEqual(['Ada L']);
   expect((await configAt(t.engine.store.db, version)).names('users')).toEqual(['owner', 'ada']);
 });
+
+describe('a route or template that can hardly do what was meant', () => {
+  const route = (condition) => ({ routes: [{ ...condition, chain: 'default' }] });
+  const warnings = async (t, fields) => {
+    const planned = await t.apply({ integrations: [{ ...scripts, chain: 'default', ...fields }] }, { dry_run: true });
+    return planned.warnings.map(({ path, message }) => `${path.slice(2).join('.')}: ${message}`);
+  };
+
+  test('is warned of at its place', async () => {
+    const t = await startTocsin(config);
+    for (const [fields, warning] of [
+      [route({ jinja: 'payload.team == "db"' }), 'routes.0.jinja: this has no {{ }}'],
+      [{ templates: { grouping_id: 'payload.host' } }, 'templates.grouping_id: this has no {{ }}'],
+      [route({ match: 'severity=critical team=db' }), 'put commas between matchers'],
+      [route({ match: 'team="db|storage"' }), 'a pattern needs =~'],
+      [route({ match: 'team="db", severity="critcal"' }), 'did you mean "critical"'],
+    ]) {
+      expect.soft(await warnings(t, fields)).toEqual([expect.stringContaining(warning)]);
+    }
+  });
+
+  test('is told from a sound one', async () => {
+    const t = await startTocsin(config);
+    for (const fields of [
+      route({ match: 'severity="P1", team=~"db|storage", alertname="Disk full"' }),
+      route({ match: 'severity="blocker"' }),
+      route({ jinja: '{% if payload.team %}true{% endif %}' }),
+      { templates: { grouping_id: 'all', resolve: 'false' } },
+    ]) {
+      expect.soft(await warnings(t, fields)).toEqual([]);
+    }
+  });
+});
