@@ -30,7 +30,7 @@ declare module '../../contract/config.ts' {
 export const chainKind: ConfigKind<Chain> = {
   kind: 'chains',
   schema: chainConfig,
-  check({ name, steps }, { refuse, warn }) {
+  check({ name, steps }, { config, refuse, warn }) {
     if (!steps.some((each) => ['notify', 'send', 'webhook', 'resolve'].some((key) => key in each))) {
       warn(['steps'], `chain "${name}" has no notify or send step, so it reaches nobody`);
     }
@@ -40,6 +40,7 @@ export const chainKind: ConfigKind<Chain> = {
       }
       const type = typeOf(each);
       type.check?.(each[type.key], {
+        config,
         steps,
         index,
         refuse: (path, message) => refuse(['steps', index, type.key, ...path], message),

@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import type { Path } from '../../contract/errors.ts';
 import type { Selection } from '../../contract/escalation/events.ts';
+import type { Config } from '../config/config.ts';
 import type { Fallback, Pause, Progress, Step } from './progress.ts';
 import type { Stage } from './stage.ts';
 
@@ -31,6 +32,7 @@ export interface Then extends Partial<Pause> {
 }
 
 export interface StepChecking {
+  config: Config;
   steps: readonly Step[];
   index: number;
   refuse(path: Path, message: string): void;

@@ -313,6 +313,18 @@ test('who was, is and will be on call for a chain', async () => {
   expect((await ask('next', { at: '2025-12-01T00:00:00Z', days: 7 })).users).toEqual([]);
 });
 
+test('a step whose team has nobody to page is warned of', async () => {
+  const t = await start([notify('ada')], { users: [...people, { name: 'vic', role: 'viewer' }] });
+  const warnings = async (members) => {
+    const chains = [{ name: 'other', steps: [{ notify: { team: 'ops' } }] }];
+    const planned = await t.apply({ teams: [{ name: 'ops', members }], chains }, { dry_run: true });
+    return planned.warnings.map(({ message }) => message);
+  };
+  for (const members of [[], ['vic']])
+    expect(await warnings(members)).toEqual(['team "ops" has nobody who can be paged']);
+  expect(await warnings(['vic', 'ada'])).toEqual([]);
+});
+
 test('bad chains and rules are refused at the place of the fault', async () => {
   const t = await start([notify('ada'), send('hook')], { users: [...people, { name: 'vic', role: 'viewer' }] });
   const step = (one) => ({ chains: [{ name: 'bad', steps: [one] }] });

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { escalationEvents } from '../../../contract/escalation/events.ts';
 import { nameOf, pagedUser } from '../../../contract/fields.ts';
 import type { Step } from '../progress.ts';
-import { select } from '../selection.ts';
+import { select, whyNotPaged } from '../selection.ts';
 import { defineStep } from '../step.ts';
 
 const people = z.array(pagedUser).max(100).optional();
@@ -41,7 +41,11 @@ export const notify = defineStep({
       `${round_robin ? 'one in turn of ' : ''}${(round_robin ?? users)?.join(', ') || 'nobody'}`;
     return `page ${whom}${hold ? ', once someone is' : ''}${important ? ', important' : ''}`;
   },
-  check({ users, round_robin }, { refuse, warn }) {
+  check({ users, team, round_robin }, { config, refuse, warn }) {
+    const named = config.get('teams', team ?? '');
+    if (named && !named.members?.some((member) => !whyNotPaged(config, member))) {
+      warn(['team'], `team "${team}" has nobody who can be paged`);
+    }
     if (users?.length === 0) warn(['users'], 'this step names nobody');
     if (round_robin?.length === 0) refuse(['round_robin'], 'a round robin needs at least one person');
   },
