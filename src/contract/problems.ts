@@ -45,7 +45,9 @@ function wording(issue: z.core.$ZodRawIssue): string | undefined {
   }
   if (issue.code === 'invalid_type') {
     const quote = issue.expected === 'string' && typeof input !== 'object' ? '; put it in quotes' : '';
-    return `expected ${NOUNS[issue.expected] ?? issue.expected}, found ${shown(input)}${quote}`;
+    const keys = typeof input === 'string' ? Object.keys((issue.inst as z.ZodObject | undefined)?.shape ?? {}) : [];
+    const takes = keys.length > 0 && keys.length <= 12 ? `; its keys are ${keys.join(', ')}` : '';
+    return `expected ${NOUNS[issue.expected] ?? issue.expected}, found ${shown(input)}${quote}${takes}`;
   }
   if (issue.code === 'too_big' && (typeof input === 'string' || Array.isArray(input))) {
     return `may hold at most ${issue.maximum} ${Array.isArray(input) ? 'items' : 'characters'}, and has ${input.length}`;

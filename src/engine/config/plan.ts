@@ -142,9 +142,11 @@ class Planner {
       const path = base ? [...base, ...mark.path] : [];
       const user = `${singular(resource.kind)} "${resource.name}"`;
       if (mark.names) this.checkName(mark.names, mark.value, config, { path, user, edited: Boolean(base) });
-      if (mark.paged && config.get('users', mark.value)?.role === 'viewer') {
+      const paged = mark.paged ? config.resource('users', mark.value) : undefined;
+      if (paged && config.get('users', paged.name)?.role === 'viewer') {
         const message = `${mark.value} is a viewer, and viewers are never paged, but ${user} names them; give them the receiver role`;
-        this.errors.push({ path, message });
+        const demoted = base ? undefined : this.edited.get(paged);
+        this.errors.push({ path: demoted ? [...demoted, 'role'] : path, message });
       }
       if (!mark.language || !base) continue;
       try {
