@@ -34,3 +34,13 @@ test('page, escalate, chains, deliveries and notify test', async () => {
   const trial = await run('notify test --destination hook');
   expect([trial.exitCode, lines(trial).at(-1)]).toEqual([1, '-|hook|failed|HTTP 404']);
 });
+
+test("chains oncall gives times on the schedule's clock", async () => {
+  const layers = [{ rotate: ['ada', 'ben'], every: '1d', start: '2026-01-05T09:00' }];
+  const t = await start([{ notify: { schedule: 'primary' } }], {
+    schedules: [{ name: 'primary', timezone: 'Asia/Seoul', layers }],
+  });
+  expect(lines(await tocsin(t.home, ['chains', 'oncall', 'main'])).at(-1)).toMatch(
+    /^will be\|ben\|1\|Tue 6 Jan( 2026)? 09:00 Asia\/Seoul\|/,
+  );
+});

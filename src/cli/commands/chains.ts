@@ -4,6 +4,7 @@ import type { ChainOnCall } from '../../contract/escalation/index.ts';
 import { didYouMean } from '../../contract/suggest.ts';
 import { groupNumber } from '../arguments.ts';
 import { defineCommand } from '../command.ts';
+import { moment, zonesOf } from '../text/schedules.ts';
 import { table } from '../text/table.ts';
 
 const list = defineCommand({
@@ -42,16 +43,17 @@ const showChain = defineCommand({
 
 const TENSES = { previous: 'WAS', current: 'IS', next: 'WILL BE' } as const;
 
-function onCallRows(tense: string, { users, shifts }: ChainOnCall): Record<string, string | number | null>[] {
+function onCallRows(
+  tense: string,
+  { users, shifts }: ChainOnCall,
+  zoneOf: (schedule: string) => string,
+): Record<string, string | number | null>[] {
   if (users.length === 0) return [{ tense, name: 'nobody', step: null, start: null, end: null, why: null }];
   return users.map((user) => {
-    const { start = null, end = null } = shifts.find((shift) => shift.users.includes(user.name)) ?? {};
-    return {
-      tense,
-      ...user,
-      start: start?.replace(/:00\.000Z$/, 'Z') ?? null,
-      end: end?.replace(/:00\.000Z$/, 'Z') ?? null,
-    };
+    const { schedule = '', start, end } = shifts.find((shift) => shift.users.includes(user.name)) ?? {};
+    const zone = zoneOf(schedule);
+    const shown = (time?: string | null): string | null => (time ? `${moment(time, zone)} ${zone}` : null);
+    return { tense, ...user, start: shown(start), end: shown(end) };
   });
 }
 
@@ -63,8 +65,11 @@ const oncall = defineCommand<{ at?: string }>({
     const daemon = await client();
     const ask = (when: keyof typeof TENSES): Promise<ChainOnCall> => daemon.call('chains.oncall', { chain, when, at });
     const answers = { previous: await ask('previous'), current: await ask('current'), next: await ask('next') };
+    const zoneOf = await zonesOf(daemon);
     const rows = (['previous', 'current', 'next'] as const).flatMap((when) =>
-      when === 'current' || answers[when].users.length > 0 ? onCallRows(TENSES[when].toLowerCase(), answers[when]) : [],
+      when === 'current' || answers[when].users.length > 0
+        ? onCallRows(TENSES[when].toLowerCase(), answers[when], zoneOf)
+        : [],
     );
     show(answers, () =>
       table(
