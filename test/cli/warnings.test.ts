@@ -14,7 +14,7 @@ test('a file in a code page is read with a warning, and one in UTF-16 without', 
 });
 
 test('personal rules that would be skipped are named by line', async () => {
-  const { stderr } = await validate(`destinations: [{ name: push, type: ntfy }]
+  const { stderr } = await validate(`destinations: [{ name: push, type: ntfy, reply_topic: tocsin-replies }]
 users:
   - name: mira
     email: mira@example.com
