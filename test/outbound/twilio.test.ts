@@ -136,6 +136,20 @@ test.each([
   expect(report).toMatchObject({ same: true, lost_count: 0 });
 });
 
+test('a last resort whose text was lost is not said to have been told', async () => {
+  const { t, service } = await pagingThrough(startTwilio, {
+    destination: { to: ADA },
+    settings: { last_resort: 'out' },
+    steps: [{ notify: { users: ['ben'] } }],
+  });
+  await t.fire('disk');
+  await t.expectPages('out #1');
+  expect((await t.group(1)).next.text).toBe('REACHED NOBODY; told out');
+  service.received[0].status = 'undelivered';
+  await t.advance('5s');
+  expect((await t.group(1)).next.text).toBe('REACHED NOBODY');
+});
+
 test('a text that the carrier lost brings its fallback at once', async () => {
   const steps = [{ send: { to: 'out', fallback: { to: 'backup' } } }];
   const { t, service } = await withBackup({ destination: { to: ADA } }, steps);

@@ -134,8 +134,10 @@ export class Escalation implements Stepping {
   /** Takes back a page that was counted as delivered. `others` is how the pages of this run stand without it. */
   lose(delivery: number, others: Outcomes): void {
     const { progress, stage } = this;
-    const { phase, sent } = progress;
-    if (phase === 'stopped' || phase === 'unreached') return;
+    const { phase, sent, lastResort } = progress;
+    if (delivery === lastResort?.delivery) lastResort.arrived = false;
+    // A page of an earlier run says nothing of this one.
+    if (phase === 'stopped' || phase === 'unreached' || sent.first === null || delivery < sent.first) return;
     sent.arrived = others.arrived || Boolean(sent.hooked);
     sent.waiting = others.waiting + (sent.webhooks ?? 0);
     if (phase === 'ended' && !sent.arrived)

@@ -113,10 +113,7 @@ export const chainsHearOfLosses = on([deliveryReported], async (change, events) 
     const { lost } = data;
     if (lost === undefined) continue;
     for (const held of await escalations.load([group])) {
-      const { first } = held.progress.sent;
-      // A page of an earlier run says nothing of this one.
-      if (first === null || lost < first) continue;
-      const others = await outcomesSince(change, held.number, first);
+      const others = await outcomesSince(change, held.number, held.progress.sent.first ?? lost);
       await escalations.run([held], (escalation) => escalation.lose(lost, others));
     }
   }
