@@ -6,7 +6,7 @@ import { httpCall } from '../engine/http-call.ts';
 import type { Poller } from '../engine/replies/hearing.ts';
 import { type ActLink, actLink, readActLink } from './act-link.ts';
 import { act, refused } from './acting.ts';
-import { under } from './addresses.ts';
+import { isLoopback, under } from './addresses.ts';
 import { type Card, cardOf, commandHint } from './card.ts';
 import { defineService } from './define.ts';
 import { fit, fitBetween, jsonBytes } from './fit.ts';
@@ -48,7 +48,7 @@ function buttons({ url, token }: ActLink, destination: Settings): object[] {
 
 /** The button publishes the signed token to the reply topic, so whoever else writes there achieves nothing. */
 const poller: Poller<Settings> = {
-  awaits: ({ reply_topic }, { state }) => Boolean(reply_topic) && state === 'firing',
+  awaits: ({ reply_topic }, { unanswered }) => Boolean(reply_topic) && unanswered,
   async poll({ destination, engine, signal, cursor, remember }, told) {
     const url = under(rootOf(destination), `/${destination.reply_topic}/json`, { poll: 1, since: cursor ?? 'all' });
     const answer = await httpCall({ url, method: 'GET', headers: headersOf(destination), signal });
@@ -66,7 +66,7 @@ const poller: Poller<Settings> = {
       await engine
         .view()
         .then((view) => readActLink(view, message))
-        .then(({ caller, numbers }) => act(engine, caller, { verb: 'acknowledge', numbers }))
+        .then(({ caller, numbers }) => act(engine, caller, { verb: 'acknowledge', numbers, at: time * SECOND }))
         .catch(refused);
     }
     const last = taps.at(-1);
@@ -83,6 +83,12 @@ interface Published {
 export const ntfy = defineService({
   type: 'ntfy',
   settings,
+  check(destination, { config, warn }) {
+    if (destination.reply_topic || config.settings.public_url || isLoopback(rootOf(destination))) return;
+    if (!config.list('users').some(({ contacts }) => contacts?.ntfy)) return;
+    const fix = 'unless phones can reach that, set `reply_topic` or `settings.public_url`';
+    warn([], `the Acknowledge button leads to the address that the daemon listens on; ${fix}`);
+  },
   lacks: ({ topic }) => (topic ? undefined : 'topic'),
   channels: () => ['ntfy'],
   async send(message, { destination, engine, now, signal }) {

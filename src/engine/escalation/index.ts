@@ -6,9 +6,11 @@ import { askService, resume } from './escalation-set.ts';
 import { annotateNext } from './forecast.ts';
 import { lastResortSetting } from './last-resort.ts';
 import {
+  chainsBeginLate,
   chainsCountAlerts,
   chainsFollowState,
   chainsHearOfDeliveries,
+  chainsHearOfLosses,
   heldChainsFollowSchedules,
   recheckHeld,
   rulesEndOnJoining,
@@ -23,8 +25,10 @@ export const escalation: Feature = {
   reactions: [
     chainsFollowState,
     rulesEndOnJoining,
+    chainsBeginLate,
     chainsCountAlerts,
     chainsHearOfDeliveries,
+    chainsHearOfLosses,
     heldChainsFollowSchedules,
     chainsFollowRenames,
     chainsFollowClock,

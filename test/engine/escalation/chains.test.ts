@@ -188,6 +188,32 @@ describe('a running escalation', () => {
     await t.expectPages('cho sms #1');
   });
 
+  test.each([false, true])('firing again takes the chain that its route has by then (pruned: %s)', async (prune) => {
+    const routed = (chain) => [{ ...scripts, routes: [{ match: 'severity=~".+"', chain }] }];
+    const t = await start([notify('ada')], { integrations: routed('main') });
+    await t.fire('disk');
+    await t.ack();
+    await t.expectPages('ada sms #1');
+    await t.apply(
+      { chains: [{ name: 'storage', steps: [notify('cho')] }], integrations: routed('storage') },
+      { prune },
+    );
+    await t.fire('disk', { severity: 'critical' });
+    await t.expectPages('cho sms #1');
+    expect(await t.group(1)).toMatchObject({ chain: 'storage' });
+  });
+
+  test("with its route and its chain both gone, firing again takes the integration's", async () => {
+    const routes = [{ match: 'severity=~".+"', chain: 'main' }];
+    const t = await start([notify('ada')], { integrations: [{ ...scripts, routes }] });
+    await t.fire('disk');
+    await t.call('groups.silence', { numbers: [1], for: '1h' });
+    await t.expectPages('ada sms #1');
+    const chains = [{ name: 'rest', steps: [notify('cho')] }];
+    await t.apply({ chains, integrations: [{ ...scripts, chain: 'rest' }] }, { prune: true });
+    await t.expectAfter('1h', 'cho sms #1');
+  });
+
   test('follows a person who is renamed', async () => {
     const t = await start(steps);
     await t.fire('disk');
@@ -257,6 +283,19 @@ describe('reaching nobody', () => {
     expect(await t.next()).toBe('NO CHAIN: nobody is paged');
     expect(await t.timeline(1)).toContain('NOBODY IS PAGED: its route has no chain');
   });
+
+  test('once its route has a chain, it pages at its next alert, or when it is escalated', async () => {
+    const t = await start([notify('ada')], { integrations: [scripts] });
+    await t.fire('disk');
+    await t.fire('load');
+    await t.apply({ integrations: [{ ...scripts, chain: 'main' }] });
+    await t.expectPages();
+    await t.fire('disk');
+    await t.fire('disk');
+    await t.expectPages('ada sms #1');
+    expect(await t.call('groups.escalate', { numbers: [2] })).toMatchObject([{ changed: true }]);
+    await t.expectPages('ada sms #2');
+  });
 });
 
 test('who was, is and will be on call for a chain', async () => {
@@ -274,6 +313,18 @@ test('who was, is and will be on call for a chain', async () => {
   expect((await ask('next', { at: '2025-12-01T00:00:00Z', days: 7 })).users).toEqual([]);
 });
 
+test('a step whose team has nobody to page is warned of', async () => {
+  const t = await start([notify('ada')], { users: [...people, { name: 'vic', role: 'viewer' }] });
+  const warnings = async (members) => {
+    const chains = [{ name: 'other', steps: [{ notify: { team: 'ops' } }] }];
+    const planned = await t.apply({ teams: [{ name: 'ops', members }], chains }, { dry_run: true });
+    return planned.warnings.map(({ message }) => message);
+  };
+  for (const members of [[], ['vic']])
+    expect(await warnings(members)).toEqual(['team "ops" has nobody who can be paged']);
+  expect(await warnings(['vic', 'ada'])).toEqual([]);
+});
+
 test('bad chains and rules are refused at the place of the fault', async () => {
   const t = await start([notify('ada'), send('hook')], { users: [...people, { name: 'vic', role: 'viewer' }] });
   const step = (one) => ({ chains: [{ name: 'bad', steps: [one] }] });
@@ -287,7 +338,9 @@ test('bad chains and rules are refused at the place of the fault', async () => {
     [step({ during: { windows: ['mon 09:00-17:00'], timezone: 'Europe/Berln' } }), 'timezone', 'Europe/Berlin'],
     [step({ repeat: { from: 1 } }), 'repeat.from', 'not a step before'],
     [step(send('hook', { fallback: { to: 'hook' } })), 'fallback.to', 'its own fallback'],
+    [step({ notify: 'ada' }), 'notify', 'its keys are users, team, schedule'],
     [step({ wait: 5 }), 'wait', 'not a duration'],
+    [user({ name: 'ada', role: 'viewer' }), 'users.0.role', 'chain "main" names them'],
     [user({ contacts: { phone: 4915 } }), 'contacts.phone', 'quotes'],
     [user({ notify: { default: ['sms', 'emial'] } }), 'default.1', 'email'],
     [user({ notify: { default: [{ wait: 'soon' }] } }), 'default.0.wait', 'not a duration'],
