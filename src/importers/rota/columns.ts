@@ -1,43 +1,26 @@
 import { Refusal } from '../../contract/errors.ts';
 import { quoted, type Row } from '../sheet/rows.ts';
-import { holdsDate, readClock, WEEKDAY } from './dates.ts';
+import { type Cast, castOf, isBlank } from './cast.ts';
+import { holdsDate, readClock, readHours } from './dates.ts';
 
 /** What each column of a rota is for. */
-export interface Layout {
+export interface Layout extends Cast {
   header: string[];
   rows: Row[];
   start: number;
   end?: number;
   startClock?: number;
   endClock?: number;
-  /** Names the role of each row, when one column holds everyone. */
-  role?: number;
-  people: number[];
+  /** Holds both times of day, as `08:00-20:00`. */
+  hours?: number;
+  /** Each date is the last day of its week. */
+  weekEnding: boolean;
 }
 
-const ROLE = /^(role|schedule|rotation|level|tier|layer)$/i;
-const COUNTING = /^(#|no\.?|id|day|weekday|day of (the )?week|week|wk|kw|month|year|hours|status)$/;
-const REMARKS = /\b(notes?|comments?|remarks?|reason|description|notiz(en)?|bemerkung(en)?)\b/;
-const DETAILS = /\b(phone|mobile|tel|holidays?|leave|vacation|wochentag|week (no|number))\b/;
-const ASIDE = new RegExp([COUNTING, REMARKS, DETAILS].map(({ source }) => source).join('|'), 'i');
+const WEEK_ENDING = /^(week end(ing|s)|w\/e)\b/i;
 const START = /start|from|begin|^date$|^von$/i;
 const END = /\b(end|ends|to|until|till|finish|bis)\b|^end/i;
 const SAMPLE = 200;
-
-export const isBlank = (cell: string): boolean =>
-  /^([-–—?]*|n\/?a|tb[acd]|none|null|nan|nobody|no one|off|#n\/a)$/i.test(cell);
-
-const isName = (cell: string): boolean =>
-  /\p{L}/u.test(cell) && cell.replace(WEEKDAY, '') !== '' && !/^(week|wk|kw|w) ?\d+$/i.test(cell);
-
-function chosenColumns(header: string[], wanted: string[]): number[] {
-  return wanted.map((name) => {
-    const index = header.findIndex((each) => each.toLowerCase() === name.toLowerCase());
-    if (index >= 0 || /^[1-9]\d*$/.test(name)) return index >= 0 ? index : Number(name) - 1;
-    const choices = header.filter(Boolean).map(quoted).join(', ');
-    throw new Refusal('invalid', `No column is headed ${quoted(name)}; give its number, or one of ${choices}.`);
-  });
-}
 
 /** Finds the table among titles and footnotes. `skip` is told of each row and column that is not part of the rota. */
 export function layoutOf(all: Row[], wanted: string[] | undefined, skip: (why: string) => void): Layout {
@@ -69,6 +52,10 @@ export function layoutOf(all: Row[], wanted: string[] | undefined, skip: (why: s
 
   const start = dates.find((index) => START.test(header[index] ?? '') && !END.test(header[index] ?? '')) ?? firstDate;
   const end = dates.find((index) => index !== start && (END.test(header[index] ?? '') || !header[index]));
+  if (header[start] && dates.some((index) => index !== start && header[index] === header[start])) {
+    throw new Refusal('invalid', 'Two tables stand side by side; move the second below the first.');
+  }
+  const [hours] = holding((cell) => readHours(cell) !== undefined);
   const clocks = holding((cell) => readClock(cell) !== undefined);
   const endClock = clocks.find((index) => END.test(header[index] ?? '')) ?? clocks[1];
   const startClock = clocks.find((index) => index !== endClock);
@@ -81,24 +68,24 @@ export function layoutOf(all: Row[], wanted: string[] | undefined, skip: (why: s
     if (filled(row) > 1 && !repeatsHeader) skip(`line ${row.line} (${quoted(row.cells.join(' '))}): it has no date`);
     return false;
   });
-  const others = indexes.filter((index) => !dates.includes(index) && !clocks.includes(index));
-  const valuesOf = (index: number): string[] => rows.map(({ cells }) => cells[index] ?? '').filter((c) => !isBlank(c));
-  const namesPeople = (index: number): boolean => {
-    const values = valuesOf(index);
-    const unheaded = !header[index] && values.length * 2 < rows.length;
-    return !ASIDE.test(header[index] ?? '') && !unheaded && values.filter(isName).length * 2 > values.length;
-  };
-  const role = others.find(
-    (index) => ROLE.test(header[index] ?? '') && others.some((i) => i !== index && namesPeople(i)),
-  );
-  const people = wanted
-    ? chosenColumns(header, wanted)
-    : others.filter((index) => index !== role && namesPeople(index));
-  if (people.length === 0) throw new Refusal('invalid', 'No column holds people; name one with --column.');
+  const others = indexes.filter((index) => ![...dates, ...clocks, hours].includes(index));
+  const when = ({ cells }: Row): string => [start, startClock, hours].map((index) => cells[index ?? -1]).join();
+  const cast = castOf(header, rows, others, new Set(rows.map(when)).size < rows.length, wanted);
+  const used = [
+    start,
+    end,
+    startClock,
+    endClock,
+    hours,
+    cast.role,
+    cast.standIn,
+    ...cast.people,
+    ...cast.emails.values(),
+  ];
   for (const index of wanted ? [] : indexes) {
-    const used = [start, end, startClock, endClock, role, ...people].includes(index);
-    if (used || valuesOf(index).length === 0) continue;
+    if (used.includes(index) || rows.every(({ cells }) => isBlank(cells[index] ?? ''))) continue;
     skip(`column ${header[index] ? quoted(header[index]) : index + 1}: it is not taken for people; see --column`);
   }
-  return { header, rows, start, end, startClock, endClock, role, people };
+  const weekEnding = end === undefined && WEEK_ENDING.test(header[start] ?? '');
+  return { header, rows, start, end, startClock, endClock, hours, weekEnding, ...cast };
 }

@@ -9,7 +9,7 @@ import { cleanName, type Draft } from '../draft.ts';
 import type { Subject } from '../report.ts';
 import { quoted } from '../sheet/rows.ts';
 import { layoutOf } from './columns.ts';
-import { type DutyOptions, dutiesOf } from './duties.ts';
+import { type Duty, type DutyOptions, dutiesOf } from './duties.ts';
 import { type FileOptions, readRows } from './file.ts';
 import { Names } from './names.ts';
 import { rotationsOf } from './rotations.ts';
@@ -70,6 +70,19 @@ function addSchedule(draft: Draft, subject: Subject, shifts: Shift[], options: R
   draft.add(subject, fields, { rendering: { range, shifts: inZone, asIs: true } });
 }
 
+/** Two rows for one time may be meant, but more often one was copied and its date left as it was. */
+function noteOverlap(duties: readonly Duty[], note: (why: string) => void): void {
+  const latest = new Map<string, Duty>();
+  for (const duty of duties) {
+    const before = latest.get(duty.role);
+    if (before && before.end > duty.start && before.line !== duty.line && before.who !== duty.who) {
+      note(`lines ${before.line} and ${duty.line} both cover ${written(duty.start)}, so both are on call`);
+      return;
+    }
+    if (!before || duty.end > before.end) latest.set(duty.role, duty);
+  }
+}
+
 /** Reads a spreadsheet into `draft`: a schedule for each role, and a user for each name that is new. */
 export async function readRota(draft: Draft, bytes: Buffer, options: RotaOptions): Promise<void> {
   if (!IANAZone.isValidZone(options.timezone)) {
@@ -80,7 +93,10 @@ export async function readRota(draft: Draft, bytes: Buffer, options: RotaOptions
   const note = (why: string): void => draft.note(sheet, why);
   draft.progress('reading the sheet');
   const layout = layoutOf(await readRows(bytes, options, note), options.column, (why) => draft.skip(sheet, why));
-  const all = dutiesOf(layout, options, options.timezone).map((duty) => ({ ...duty, role: duty.role.toLowerCase() }));
+  const all = dutiesOf(layout, options, options.timezone, note).map((duty) => ({
+    ...duty,
+    role: duty.role.toLowerCase(),
+  }));
   const headings = [...new Set(all.map(({ role }) => role))];
   if (headings.length > MOST_ROLES) {
     throw new Refusal('too_large', `The sheet has over ${MOST_ROLES} roles; pick their columns with --column.`);
@@ -94,6 +110,7 @@ export async function readRota(draft: Draft, bytes: Buffer, options: RotaOptions
 
   const wanted = new Set(roles.filter((each) => draft.wants('schedules', each)).map(({ role }) => role));
   const duties = all.filter(({ role }) => wanted.has(role));
+  noteOverlap(duties, note);
   const users = draft.existing<User>('users');
   const names = new Names(users, options.person ?? [], note);
   const people = names.read(duties);

@@ -12,6 +12,7 @@ import {
   written,
 } from '../coverage.ts';
 import { windowOf } from '../words.ts';
+import { weekdayOf } from './dates.ts';
 import { commonest, monthOn } from './duties.ts';
 import { findRuns, turnOf } from './runs.ts';
 
@@ -34,8 +35,6 @@ const WEEK_DAYS = [0, 1, 2, 3, 4, 5, 6];
 /** Where a weekend that has a rotation of its own may begin; 7 is none. */
 const WEEKENDS = [7, 5, 4];
 const MOST_HANDOFFS_A_DAY = 6;
-
-const weekdayOf = (wall: number): number => (Math.floor(wall / DAY) + 3) % 7;
 
 /** Who has most of each slot. Nobody, unless all of it is covered: an override can add someone, but not a gap. */
 function holdersOf(slots: Span[], stretches: Stretch[]): string[][] {
