@@ -127,7 +127,10 @@ test('the commands, from an alert through an approved action to a postmortem', a
     stderr: expect.stringContaining('mode: is required (choose from: soft, hard)'),
   });
 
-  await said('actions', 'run', 'guarded', 'mode=soft', '-i', '1');
+  expect(await tocsin(d.home, ['actions', 'run', 'guarded', 'mode=soft', '-i', '1'])).toMatchObject({
+    exitCode: 1,
+    stderr: expect.stringContaining('`tocsin actions approve 3`'),
+  });
   expect((await tocsin(d.home, ['actions', 'approve', '3'], { env: { TOCSIN_USER: 'ada' } })).exitCode).toBe(0);
   expect(await said('actions', 'show', '3', '--follow')).toBe(`soft on ${summary}`);
 

@@ -59,7 +59,7 @@ const savingFlags = [
 ];
 
 async function save(context: Context<Saving>, how: Pick<Input<'canvases.save'>, 'only' | 'name'>): Promise<void> {
-  const file = await YamlFile.read(context.flags.file);
+  const file = await YamlFile.read(context.flags.file, context.remark);
   const warnings = await file.locating(() => saveCanvas(file, context, { ...how, draft: context.flags.draft }));
   for (const warning of warnings) context.remark(`warning: ${file.describe(warning)}`);
 }

@@ -30,21 +30,28 @@ function lineOf({ number, name, state, error }: ActionRun): string {
   return `${name} (run ${number}) waits for someone else to run \`tocsin actions approve ${number}\``;
 }
 
-/** Prints output as it comes, and gives the exit code. Leaving does not stop the run. */
-async function follow(run: number, waits: boolean, { client, json, show, remark }: Context<unknown>): Promise<number> {
+/** Prints output as it comes, until `enough` holds, and gives the run as it is then. Leaving does not stop the run. */
+async function follow(
+  run: number,
+  enough: (run: ActionRun) => boolean,
+  { client, json, show, print, remark }: Context<unknown>,
+): Promise<ActionRun> {
   const [daemon, output] = [await client(), [] as OutputChunk[]];
   for (; ; await sleep(POLL_MS)) {
     const now = await daemon.call('actions.show', { run, after: output.at(-1)?.position });
     output.push(...now.output);
     for (const { stream, text } of json ? [] : now.output) {
-      process[stream === 'stdout' ? 'stdout' : 'stderr'].write(plainText(text));
+      if (stream === 'stdout') print(plainText(text));
+      else process.stderr.write(plainText(text));
     }
-    if (waits && now.ended_at === null && now.state !== 'awaiting_approval') continue;
+    if (now.ended_at === null && !enough(now)) continue;
     show({ ...now, output }, () => '');
     remark(lineOf(now));
-    return waits && now.ended_at !== null && now.state !== 'completed' ? 1 : 0;
+    return now;
   }
 }
+
+const exitCodeOf = ({ state }: ActionRun): number => (state === 'completed' ? 0 : 1);
 
 function parameterText({ name, type, required, options, default: usual }: Parameter): string {
   const text = `${name}=${options?.join('|') ?? type.toUpperCase()}`;
@@ -85,7 +92,9 @@ const start = defineCommand<Place & { detach?: boolean }>({
     const [slug = '', ...pairs] = context.args;
     const request = { slug, parameters: parametersIn(pairs), ...placeOf(context.flags) };
     const run = await (await context.client()).call('actions.run', request);
-    return context.flags.detach ? context.show(run, () => lineOf(run)) : follow(run.number, true, context);
+    if (context.flags.detach) return context.show(run, () => lineOf(run));
+    // An approval may take an hour. Meanwhile a script must not go on as if the action had run.
+    return exitCodeOf(await follow(run.number, ({ state }) => state === 'awaiting_approval', context));
   },
 });
 
@@ -116,8 +125,11 @@ const runs = defineCommand<Place>({
 const showOne = defineCommand<{ follow?: boolean }>({
   usage: 'actions show <run>',
   summary: "Print a run's output",
-  flags: [{ flags: '-f, --follow', help: 'go on until it ends' }],
-  run: (context) => follow(runNumber(context.args[0]), Boolean(context.flags.follow), context),
+  flags: [{ flags: '-f, --follow', help: 'go on until it ends, and exit 1 unless it completes' }],
+  async run(context) {
+    const run = await follow(runNumber(context.args[0]), () => !context.flags.follow, context);
+    return context.flags.follow ? exitCodeOf(run) : 0;
+  },
 });
 
 function deciding(verb: 'approve' | 'cancel', summary: string): Command {

@@ -30,7 +30,7 @@ function describe(run: RunDetail): string {
   return `${headline(run)}\n${run.title}; version ${run.version}, ${start}\n\n${items}`;
 }
 
-const list = defineCommand<Pick<Input<'runs.list'>, 'canvas' | 'state'> & { limit?: string }>({
+const list = defineCommand<{ canvas?: string; state?: Input<'runs.list'>['state'] | 'all'; limit?: string }>({
   usage: 'runs list',
   summary: 'List runs: those that wait for an approval, then the newest',
   isDefault: true,
@@ -39,12 +39,16 @@ const list = defineCommand<Pick<Input<'runs.list'>, 'canvas' | 'state'> & { limi
     {
       flags: '--state <state>',
       help: 'asking waits for an approval; stopped passed, by a failure that leads nowhere',
-      choices: ['asking', 'running', 'passed', 'stopped', 'failed', 'cancelled'],
+      choices: ['asking', 'running', 'passed', 'stopped', 'failed', 'cancelled', 'all'],
     },
     { flags: '--limit <count>', help: '50 unless given; at most 1000' },
   ],
   async run({ flags: { canvas, state, limit = '50' }, client, show }) {
-    const runs = await (await client()).call('runs.list', { canvas, state, limit: numberIn(limit, 'a count') });
+    const runs = await (await client()).call('runs.list', {
+      canvas,
+      state: state === 'all' ? undefined : state,
+      limit: numberIn(limit, 'a count'),
+    });
     show(runs, () =>
       table(
         runs,

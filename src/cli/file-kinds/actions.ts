@@ -1,8 +1,6 @@
 import { existsSync } from 'node:fs';
-import { counted } from '../../contract/text.ts';
+import { describeApplied } from '../text/config-diff.ts';
 import type { FileKind } from './kind.ts';
-
-const SIGNS = { create: '+', update: '~', delete: '-' };
 
 const TEMPLATE = `callable:
   restart_service:
@@ -37,10 +35,8 @@ export const actionsKind: FileKind = {
   async apply(file, { flags, client, show }) {
     const input = { file: file.fields(), dry_run: flags.dryRun, prune: flags.prune };
     const applied = await (await client()).call('actions.apply', input);
-    const { changes, dry_run } = applied;
-    const total = `${dry_run ? 'Would change' : 'Changed'} ${counted(changes.length, 'action')}.`;
-    const lines = changes.map(({ action, slug }) => `${SIGNS[action]} action ${slug}`);
-    show(applied, () => (changes.length > 0 ? [...lines, total].join('\n') : 'No changes.'));
+    const changes = applied.changes.map(({ action, slug }) => ({ action, kind: 'actions', name: slug }));
+    show(applied, () => describeApplied({ changes, dry_run: applied.dry_run }));
     return applied.warnings;
   },
 };

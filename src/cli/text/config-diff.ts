@@ -1,4 +1,4 @@
-import type { Applied } from '../../contract/config.ts';
+import type { ConfigChange } from '../../contract/config.ts';
 import { formatPath, type Path } from '../../contract/errors.ts';
 import { counted, shorten } from '../../contract/text.ts';
 
@@ -24,8 +24,13 @@ function differences(before: unknown, after: unknown, path: Path): string[] {
   return [...line('-', old), ...line('+', now)];
 }
 
+interface Described {
+  changes: (Pick<ConfigChange, 'action' | 'name'> & { kind: string; before?: unknown; after?: unknown })[];
+  dry_run: boolean;
+}
+
 /** What `apply` did, or would do: a line for each resource, and under it each field that differs. */
-export function describeApplied({ changes, dry_run }: Applied): string {
+export function describeApplied({ changes, dry_run }: Described): string {
   if (changes.length === 0) return 'Nothing to change.';
   const lines = changes.flatMap(({ action, kind, name, before, after }) => [
     `${SIGNS[action]} ${kind === name ? kind : `${kind}/${name}`}`,

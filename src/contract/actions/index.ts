@@ -86,7 +86,10 @@ export const actionOperations = {
     input: z.strictObject({
       file: z.record(z.string(), z.unknown()),
       dry_run: z.boolean().default(false),
-      prune: z.boolean().default(false).describe('Delete the actions that the file does not name'),
+      prune: z
+        .boolean()
+        .default(false)
+        .describe('In each section that the file has, delete the actions that it does not name'),
     }),
     output: applied,
   }),

@@ -84,7 +84,12 @@ function isCurrent(view: View, row: ActionRow, definition: Definition): boolean 
 
 const MOST_STORED = 1000;
 
-async function changesFor(view: View, definitions: readonly Definition[], prune: boolean): Promise<Applied['changes']> {
+/** `pruned` names the sections, `on` and `callable`, in which an action that is not among `definitions` goes. */
+async function changesFor(
+  view: View,
+  definitions: readonly Definition[],
+  pruned: readonly string[],
+): Promise<Applied['changes']> {
   const rows = await view.db.selectFrom('actions').selectAll().orderBy('slug').execute();
   const stored = new Map(rows.map((row) => [row.slug, row]));
   const changes: Applied['changes'] = [];
@@ -94,9 +99,10 @@ async function changesFor(view: View, definitions: readonly Definition[], prune:
     stored.delete(slug);
     if (!row || !isCurrent(view, row, definition)) changes.push({ action: row ? 'update' : 'create', slug });
   }
-  if (!prune && stored.size + definitions.length > MOST_STORED)
+  const gone = [...stored.values()].filter((row) => pruned.includes(String(pathOf(JSON.parse(row.definition))[0])));
+  if (stored.size - gone.length + definitions.length > MOST_STORED)
     refuseActions([{ path: [], message: `there may be ${MOST_STORED} actions in all; delete some, or use --prune` }]);
-  if (prune) for (const slug of stored.keys()) changes.push({ action: 'delete', slug });
+  for (const { slug } of gone) changes.push({ action: 'delete', slug });
   return changes;
 }
 
@@ -132,9 +138,10 @@ export async function applyActions({ file, dry_run, prune }: Parsed<'actions.app
   const { definitions, warnings } = readActionsFile(file);
   const view = await call.engine.view();
   warnings.push(...(await checkOnHost(view, definitions)));
-  if (dry_run) return { dry_run, changes: await changesFor(view, definitions, prune), warnings };
+  const pruned = prune ? Object.keys(file) : [];
+  if (dry_run) return { dry_run, changes: await changesFor(view, definitions, pruned), warnings };
   return call.change(async (change) => {
-    const changes = await changesFor(change, definitions, prune);
+    const changes = await changesFor(change, definitions, pruned);
     await storeActions(change, changes, definitions);
     return { dry_run, changes, warnings };
   });

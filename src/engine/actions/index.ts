@@ -42,8 +42,11 @@ export const actions: Feature = {
     },
 
     async 'actions.runs'({ slug, state, group, incident, limit }, { engine }) {
-      let query = (await engine.view()).db.selectFrom('action_runs').selectAll();
+      const view = await engine.view();
+      let query = view.db.selectFrom('action_runs').selectAll();
       if (slug) query = query.where('slug', '=', slug);
+      // A deleted action keeps its runs.
+      if (slug && !(await query.limit(1).executeTakeFirst())) await needAction(view, slug);
       if (state) query = query.where('state', '=', state);
       if (group) query = query.where('group_number', '=', group);
       if (incident) query = query.where('incident', '=', incident);
