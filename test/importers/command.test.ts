@@ -63,3 +63,17 @@ test('the progress bar is drawn only on a terminal, and within its width', () =>
   }
   expect(drawn).toEqual(['\r\x1b[Kusers [#####...............] 1']);
 });
+
+test('--write - prints the config for a pipe, and keeps the report apart', async () => {
+  const t = await startTocsin({});
+  const run = (...flags) =>
+    tocsin(t.home, ['import', 'rota', '-', '--timezone', 'UTC', '--write', '-', ...flags], {
+      input: `${day(0)},ada\n${day(7)},ben\n`,
+    });
+  const { stdout, stderr } = await run();
+  expect(stderr).toContain('rota: identical for 14 days');
+  expect(await t.call('schedules.list')).toEqual([]);
+  expect((await tocsin(t.home, ['apply', '-f', '-'], { input: stdout })).exitCode).toBe(0);
+  expect(await onCall(t, 'rota', `${day(7)}T09:00`)).toEqual(['ben']);
+  expect((await run('--json')).json.error.message).toContain('give --write a file');
+}, 60_000);

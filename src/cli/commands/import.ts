@@ -29,7 +29,7 @@ interface Remote extends Common {
 function commonFlags(scope: string): Flag[] {
   return [
     { flags: '--dry-run', help: 'report and prove, and change nothing' },
-    { flags: '--write <file>', help: 'write the config for review, and change nothing' },
+    { flags: '--write <file>', help: 'write the config for review, and change nothing; - prints it' },
     { flags: '--sync', help: 'replace what is here and differs; by default it is left alone' },
     { flags: '--as-is', help: "where a schedule differs from its source, take the source's shifts as they are" },
     { flags: `--only <${scope}...>`, help: 'import just these, by id or name, with what they need' },
@@ -51,8 +51,7 @@ async function tokenOf({ token, tokenFile }: Remote, variable: string): Promise<
   return given;
 }
 
-/** The file holds integrations' keys, so only its owner may read it. */
-async function writeConfig(file: string, config: Document): Promise<void> {
+function configText(config: Document): string {
   const yaml = new Yaml(config, { aliasDuplicateObjects: false });
   visit(yaml, (_, node, path) => {
     if (!isCollection(node) || path.length <= 5 || JSON.stringify(node).length > 120) return;
@@ -60,8 +59,13 @@ async function writeConfig(file: string, config: Document): Promise<void> {
     const isStep = isMap(node) && node.items.length === 1 && isSeq(path.at(-1));
     node.flow = !isStep && !(isSeq(node) && path.length === 6 && node.items.some(isMap));
   });
+  return escapeVariables(yaml.toString({ lineWidth: 0 }));
+}
+
+/** The file holds integrations' keys, so only its owner may read it. */
+async function writeConfig(file: string, config: Document): Promise<void> {
   try {
-    await writeFile(file, escapeVariables(yaml.toString({ lineWidth: 0 })), { mode: 0o600 });
+    await writeFile(file, configText(config), { mode: 0o600 });
     if ((await stat(file)).isFile()) await chmod(file, 0o600);
   } catch (error) {
     throw new Refusal('invalid', `Cannot write ${file}: ${messageOf(error)}.`);
@@ -69,22 +73,28 @@ async function writeConfig(file: string, config: Document): Promise<void> {
 }
 
 async function runImport(
-  { flags, client, show }: Context<Common>,
+  { flags, json, client, show, print, remark }: Context<Common>,
   source: string,
   read: (draft: Draft) => Promise<void>,
 ): Promise<void> {
+  const prints = flags.write === '-';
+  if (prints && json) throw new Refusal('invalid', '--write - and --json would both print; give --write a file.');
   const { progress, end } = progressBar(process.stderr);
   const { sync, only, exclude } = flags;
-  let report: Report;
+  let finished: { report: Report; config: Document };
   try {
     const draft = await Draft.begin(await client(), { now: Date.now(), sync, only, exclude, progress });
     await read(draft);
-    const finished = await finish(draft, { source, apply: !flags.dryRun && !flags.write, asIs: flags.asIs });
-    report = finished.report;
-    if (flags.write) await writeConfig(flags.write, finished.config);
+    finished = await finish(draft, { source, apply: !flags.dryRun && !flags.write, asIs: flags.asIs });
   } finally {
     end();
   }
+  const { report, config } = finished;
+  if (prints) {
+    print(configText(config));
+    return remark(describeImport(report));
+  }
+  if (flags.write) await writeConfig(flags.write, config);
   show(report, () => describeImport(report, flags.write));
 }
 

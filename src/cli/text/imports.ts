@@ -54,7 +54,7 @@ function ending({ applied, imported, history }: Report, file: string | undefined
     history?.added && counted(history.added, 'resolved group'),
   ];
   const total = parts.filter(Boolean).join(' and ');
-  if (!total) return 'No changes.';
+  if (!total) return 'Nothing to change.';
   return applied ? `Applied ${total}.` : `Would apply ${total}. Nothing was changed.`;
 }
 
