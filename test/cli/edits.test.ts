@@ -45,3 +45,15 @@ test('routes and steps are added and removed, and the key stays', async () => {
     t.call('config.edit_list', { kind: 'chains', name: 'slow', list: ['steps'], position: 2 }),
   ).rejects.toThrow('no position 2');
 });
+
+test('a person is added to a team once', async () => {
+  const { t, run, exported } = await start();
+  await t.apply({ teams: [{ name: 'db', members: ['ada'] }] });
+  await run('members', 'add', 'db', 'ben');
+  expect(await run('members', 'add', 'db', 'ben')).toMatchObject({
+    exitCode: 1,
+    stderr: 'tocsin: ben is in team "db" already.',
+  });
+  await run('members', 'remove', 'db', 'ada');
+  expect((await exported()).teams[0].members).toEqual(['ben']);
+});

@@ -109,3 +109,8 @@ test('a name is the same however its accent was typed', async () => {
   expect((await t.apply(config)).changes).toEqual([]);
   expect(await t.call('users.list')).toContainEqual(expect.objectContaining({ name: whole, teams: ['ops'] }));
 });
+
+test('validate names the kind that a file looks like', async () => {
+  const refused = await run(['validate', 'config', '-f', '-'], 'kind: Canvas\nmetadata: { name: x }\nspec: {}\n');
+  expect(refused).toMatchObject({ exitCode: 2, stderr: expect.stringContaining('try `tocsin validate canvas`') });
+});

@@ -109,12 +109,21 @@ export const commands = [
         position: counting(context.args[1]),
       }),
   }),
-  ...(['add', 'remove'] as const).map((verb) =>
-    defineCommand({
-      usage: `members ${verb} <team> <user>`,
-      summary: verb === 'add' ? 'Add a person to a team' : 'Take a person out of a team',
-      run: (context) =>
-        edit(context, { kind: 'teams', name: context.args[0] ?? '', list: ['members'], [verb]: context.args[1] }),
-    }),
-  ),
+  defineCommand({
+    usage: 'members add <team> <user>',
+    summary: 'Add a person to a team',
+    async run(context) {
+      const [name = '', user = ''] = context.args;
+      const users = await (await context.client()).call('users.list', {});
+      if (users.some((each) => each.name === user && each.teams.includes(name)))
+        throw new Refusal('conflict', `${user} is in team "${name}" already.`);
+      return edit(context, { kind: 'teams', name, list: ['members'], add: user });
+    },
+  }),
+  defineCommand({
+    usage: 'members remove <team> <user>',
+    summary: 'Take a person out of a team',
+    run: (context) =>
+      edit(context, { kind: 'teams', name: context.args[0] ?? '', list: ['members'], remove: context.args[1] }),
+  }),
 ];

@@ -1,7 +1,7 @@
 import { Refusal } from '../../contract/errors.ts';
 import { choose } from '../choose.ts';
 import { defineCommand } from '../command.ts';
-import { fileKinds } from '../file-kinds/index.ts';
+import { fileKinds, kindOf } from '../file-kinds/index.ts';
 import { YamlFile } from '../yaml-file.ts';
 
 const names = fileKinds.map(({ name }) => name);
@@ -17,6 +17,10 @@ const validate = defineCommand<{ file: string; strict?: boolean }>({
   async run({ args: [name = ''], flags, show, remark }) {
     const kind = choose(fileKinds, name, 'kind of file');
     const file = await YamlFile.read(flags.file, remark);
+    const likely = kindOf(file);
+    if (likely !== kind && likely.recognises(file.fields())) {
+      remark(`warning: ${file.name} looks like another kind of file; try \`tocsin validate ${likely.name}\``);
+    }
     const warnings = await file.locating(async () => {
       const found = await kind.check(file);
       if (flags.strict && found.length > 0) throw new Refusal('invalid', 'The file has warnings.', found);
