@@ -19,6 +19,8 @@ interface Described<Settings> {
   example: { type: string; data: unknown };
   /** It needs a connection of this type. */
   service?: ServiceName;
+  /** Fields that are written and, with the rest as it is, have no effect. Each is a warning. */
+  ignores?(written: Fields): [field: string, why: string][];
 }
 
 /** Something that happened, for the triggers that hear its source. */

@@ -91,11 +91,20 @@ export async function save(change: Change, input: Parsed<'canvases.save'>): Prom
   if (!found) await needRoom(change.db.selectFrom('canvases'), MOST_CANVASES, 'workflows', 'delete some');
   const canvas = found ?? { id: newId(), name, live: null, draft: null, versions: 0, paused: null };
   const said = { name, dry_run, published: !draft, warnings: [...warnings, ...(await lacking(change, graph))] };
+  if (canvas.paused && !draft) {
+    const message = `its triggers stay off (${canvas.paused}) until \`tocsin canvases resume\``;
+    said.warnings.push({ path: [], message });
+  }
 
   const current = draft ? (canvas.draft ?? canvas.live) : canvas.live;
   if (current && isDeepStrictEqual(await documentOf(change, current), input.document)) {
     const { number } = await versionOf(change, current);
     return { ...said, action: 'unchanged', version: number, published: current === canvas.live };
+  }
+  // Left as a draft, it would later be published over whatever came after it.
+  if (!draft && canvas.draft && isDeepStrictEqual(await documentOf(change, canvas.draft), input.document)) {
+    if (!dry_run) await publish(change, canvas, canvas.draft);
+    return { ...said, action: 'update', version: (await versionOf(change, canvas.draft)).number };
   }
   const [id, number] = [newId(), canvas.versions + 1];
   const saved = { ...said, action: found ? 'update' : 'create', version: number } as const;

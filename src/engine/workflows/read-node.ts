@@ -65,6 +65,9 @@ function checkSettings(node: GraphNode, names: string[], findings: Findings): vo
     if (fields.includes(key) || key === 'customName') continue;
     findings.warn(['configuration', key], `${node.component} ignores "${key}"${didYouMean(key, fields)}`);
   }
+  for (const [key, why] of described.ignores?.(node.settings) ?? []) {
+    findings.warn(['configuration', key], `"${key}" is ignored, since ${why}`);
+  }
   const { value, problems = [] } = parseWithProblems(described.fields, node.settings);
   for (const { path, message } of problems) if (!filledLater.has(String(path))) refuse(path, message);
   const [field, message] = node.kind?.check?.(node.settings) ?? [];

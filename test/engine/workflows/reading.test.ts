@@ -147,3 +147,30 @@ test('saving warns of each person, action and host key that the daemon lacks, bu
     ),
   );
 });
+
+test.each([
+  [['schedule', { type: 'minutes', hoursInterval: 2 }], ['"hoursInterval" is ignored, since the type is minutes']],
+  [['schedule', { type: 'minutes', minutesInterval: 5, hoursInterval: 2 }], []],
+  [['http', { url: 'http://a/', method: 'delete', json: { id: 1 } }], ['"json" is ignored, since a DELETE']],
+  [['http', { url: 'http://a/', method: 'GET', json: {}, text: '' }], []],
+  [['http', { url: 'http://a/', json: { id: 1 } }], []],
+])('a field that the others make idle is a warning: %j', (a, expected) => {
+  const { warnings } = readCanvas(canvas({ go, a }, a[0] === 'http' ? ['go > a'] : []));
+  expect(warnings.map(({ message }) => message)).toEqual(expected.map((text) => expect.stringContaining(text)));
+});
+
+test('applying what is the draft publishes that draft, and a paused workflow says that it stays so', async () => {
+  const t = await startWorkflows({ users: [{ name: 'ada', role: 'editor' }] });
+  await t.publish({ go });
+  await t.call('canvases.pause', { name: 'flow' }, 'ada');
+  const document = canvas({ go, a: noop }, ['go > a']);
+  await t.call('canvases.save', { document, draft: true });
+  await t.call('canvases.save', { document, dry_run: true });
+  expect(await t.call('canvases.list')).toMatchObject([{ live: 1, draft: 2 }]);
+  expect(await t.call('canvases.save', { document })).toMatchObject({
+    version: 2,
+    published: true,
+    warnings: [{ message: expect.stringContaining('stay off (paused by ada)') }],
+  });
+  expect(await t.call('canvases.list')).toMatchObject([{ live: 2, draft: null }]);
+});

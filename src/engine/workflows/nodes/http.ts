@@ -7,13 +7,14 @@ import { decodeText } from '../../../contract/text.ts';
 import { type Answer, httpCall } from '../../http-call.ts';
 import { publicUrl } from '../../links.ts';
 import { inJson, inUrl, inXml } from '../escapes.ts';
-import { namedTexts, text, whole, word } from '../fields.ts';
+import { isTemplate, namedTexts, text, whole, word } from '../fields.ts';
 import { defineNode, emit, type Outcome, type Reaching } from '../kinds.ts';
 
 /** Tells tocsin's own webhook triggers which run is calling, for the loop guard. */
 export const CAUSE_HEADER = 'x-tocsin-cause';
 /** Leaves room in a payload for JSON's escapes. */
 const MOST_BYTES = 400 * 1024;
+const WITH_BODY = ['POST', 'PUT', 'PATCH'];
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 
 const keyed = z
@@ -152,6 +153,13 @@ export const http = defineNode({
     const bad = Array.isArray(headers) && headers.find((each) => each?.name && !HEADER_NAME.test(each.name));
     return bad ? ['headers', `"${bad.name}" is not a header's name, and a name takes no expression`] : undefined;
   },
+  ignores(written) {
+    const method = String(written.method ?? 'POST').toUpperCase();
+    if (WITH_BODY.includes(method) || isTemplate(method)) return [];
+    // An editor leaves an empty body behind.
+    const bodies = ['json', 'formData', 'xml', 'text'].filter((key) => Object.keys(written[key] ?? '').length > 0);
+    return bodies.map((key) => [key, `a ${method} is sent with no body`]);
+  },
   start({ settings, change, render, typed }): Outcome<Memo> {
     const { method, json, formData, xml, contentType = '' } = settings;
     const asText = (source: string): string =>
@@ -169,7 +177,7 @@ export const http = defineNode({
       ['application/xml', xml !== undefined && (() => xml)],
       ['text/plain', settings.text !== undefined && (() => asText(settings.text ?? ''))],
     ];
-    const given = ['POST', 'PUT', 'PATCH'].includes(method) ? bodies.filter(([, body]) => body) : [];
+    const given = WITH_BODY.includes(method) ? bodies.filter(([, body]) => body) : [];
     const [type, body] = given.find(([each]) => contentType.startsWith(each)) ?? given[0] ?? [];
     return { reach: change.now, memo: { tries: 0, ...(body && { body: body(), contentType: contentType || type }) } };
   },

@@ -93,6 +93,13 @@ export const schedule = defineTrigger({
       refuse('cronExpression', `not a cron line: ${messageOf(error).replace('CronPattern: ', '')}`);
     }
   }),
+  ignores(given) {
+    // An editor leaves other types' fields behind, so they are suspect only where this type's own is missing.
+    const own = given.type === 'cron' ? 'cronExpression' : `${given.type}Interval`;
+    if (own in given) return [];
+    const others = Object.keys(given).filter((key) => key in written.shape && /Interval$|^cronExpression$/.test(key));
+    return others.map((key) => [key, `the type is ${given.type}, which reads ${own}`]);
+  },
   example: {
     type: 'scheduler.tick',
     data: {
