@@ -1,5 +1,5 @@
 // One queue: what is known of it, and the rules that find it short of workers, stalled or falling behind.
-import { formatDuration, MINUTE, millis, SECOND } from '../../contract/duration.ts';
+import { formatDuration, HOUR, MINUTE, millis, SECOND } from '../../contract/duration.ts';
 import type { Condition, FleetSettings } from '../../contract/fleet/index.ts';
 import { formatAmount } from '../../contract/fleet/words.ts';
 import { counted } from '../../contract/text.ts';
@@ -14,6 +14,7 @@ const FIRST_WORKER_WITHIN = 90 * SECOND;
 /** A worker that shuts down holds its place for its successor at least this long. */
 const HANDOVER = MINUTE;
 const SNAPSHOT_LASTS = 3 * MINUTE;
+const SNAPSHOT_GAP = { longest: HOUR, halfLife: 2 * MINUTE };
 const LEAST_BACKLOG_GROWTH = 100;
 
 export interface QueueState {
@@ -21,6 +22,8 @@ export interface QueueState {
   firstSeen: number;
   lastSeen: number;
   snapshot: (Omit<QueueReport, 'name'> & { at: number; stated: number | null }) | null;
+  /** The longest recent gap between snapshots, once there have been two. */
+  snapshotEvery?: number;
   /** Since when every snapshot has shown jobs waiting. */
   waitingSince: number | null;
   /** When a job last ended, or the depth last fell. */
@@ -55,12 +58,18 @@ export function runEnded(queue: QueueState, duration: number, now: number): void
     queue.longestRun = { ms: duration, at: now };
 }
 
+/** Many workers' snapshots may fall close together, so a long gap fades with time and not with their number. */
+function usualGap(known: number, gap: number): number {
+  return Math.round(Math.max(Math.min(gap, SNAPSHOT_GAP.longest), known * 0.5 ** (gap / SNAPSHOT_GAP.halfLife)));
+}
+
 /** False for a snapshot that was overtaken by a newer one. */
 export function takeSnapshot(queue: QueueState, report: QueueReport, stated: number | null, now: number): boolean {
   const before = queue.snapshot;
   if (before && stated !== null && stated < (before.stated ?? stated) && now - before.at < SNAPSHOT_LASTS) return false;
   const { depth, active, failed, throughput } = report;
   if (depth < (before?.depth ?? 0) || throughput) queue.progressAt = now;
+  if (before) queue.snapshotEvery = usualGap(queue.snapshotEvery ?? 0, now - before.at);
   queue.waitingSince = depth > 0 ? (queue.waitingSince ?? now) : null;
   queue.snapshot = { depth, active, failed, throughput, at: now, stated };
   return true;
@@ -159,27 +168,47 @@ function desertedAt({ queue, workers, settings, outages }: Scene, since: number,
   return after(since, workers.length === 0 && progressAt === 0 && !onDemand ? FIRST_WORKER_WITHIN : patience);
 }
 
+const patienceOf = ({ stall_after }: FleetSettings): number => (stall_after ? millis(stall_after) : STALL_AFTER);
+
+function stalled({ name }: QueueState, message: string): Trouble {
+  return { condition: 'queue_stalled', severity: 'critical', title: `Queue ${name} stalled`, message };
+}
+
 function stall(scene: Scene, staffing: Staffing, time: Timeline): Trouble | undefined {
   const { queue, settings, outages, now } = scene;
   const { snapshot, waitingSince, progressAt } = queue;
   if (!snapshot || !(snapshot.depth > 0 || (snapshot.active && staffing.vanished.length > 0))) return undefined;
   const since = Math.max(waitingSince ?? snapshot.at, progressAt, queue.staffedAt);
-  const patience = settings.stall_after ? millis(settings.stall_after) : STALL_AFTER;
+  const patience = patienceOf(settings);
   const work = snapshot.depth
     ? `${counted(snapshot.depth, 'job')} waiting`
     : `${counted(snapshot.active ?? 0, 'job')} begun`;
-  const stalled = (message: string): Trouble => {
-    return { condition: 'queue_stalled', severity: 'critical', title: `Queue ${queue.name} stalled`, message };
-  };
   if (staffing.counted === 0 && time.past(desertedAt(scene, since, patience))) {
     const age = now - snapshot.at > MINUTE ? ` as of ${formatDuration(now - snapshot.at)} ago` : '';
-    return stalled(`${work}${age} and no live worker; expected at least one.`);
+    return stalled(queue, `${work}${age} and no live worker; expected at least one.`);
   }
   // With workers about, only a fresh snapshot proves it, and long jobs get their time.
   const allowed = snapshot.active && !settings.stall_after ? Math.max(patience, 2 * queue.longestRun.ms) : patience;
   if (snapshot.depth === 0 || snapshot.at < afterListening(since, allowed, outages)) return undefined;
   const idle = `none has ended for ${formatDuration(now - since)} with ${counted(staffing.live, 'live worker')}`;
-  return stalled(`${work}, and ${idle}; expected one within ${formatDuration(allowed)}.`);
+  return stalled(queue, `${work}, and ${idle}; expected one within ${formatDuration(allowed)}.`);
+}
+
+/** Workers that have lost their broker go on beating, but can neither read the depth nor finish a job. */
+function cutOff({ queue, workers, settings, outages, now }: Scene, time: Timeline): Trouble | undefined {
+  const { snapshot, snapshotEvery, progressAt, staffedAt } = queue;
+  if (!snapshot || snapshotEvery === undefined) return undefined;
+  const wait = Math.max(patienceOf(settings), 3 * snapshotEvery);
+  // Jobs that went on ending show that only the snapshots have stopped.
+  if (progressAt > snapshot.at + wait) return undefined;
+  const beating = workers.filter((worker) => worker.regular && now < offlineAt(worker, outages));
+  const since = Math.max(snapshot.at, progressAt, staffedAt);
+  if (beating.length === 0 || !time.past(afterListening(since, wait, outages))) return undefined;
+  const silence = `no depth has been reported and no job has ended for ${formatDuration(now - since)}`;
+  return stalled(
+    queue,
+    `${counted(beating.length, 'live worker')}, but ${silence}; check that the broker can be reached. ${counted(snapshot.depth, 'job')} last waited.`,
+  );
 }
 
 /** Judges a queue by its workers and last snapshot, notes the outcome in it, and says when that may next change. */
@@ -189,7 +218,8 @@ export function judgeQueue(scene: Scene): { troubles: Trouble[]; next: number } 
   const staffing = staffingOf(scene, time);
   if (queue.deserted && staffing.live > 0) queue.staffedAt = now;
   queue.deserted = staffing.live === 0;
-  const troubles = [missingWorkers(scene, staffing, time), stall(scene, staffing, time)].filter((found) => !!found);
+  const stoppage = stall(scene, staffing, time) ?? cutOff(scene, time);
+  const troubles = [missingWorkers(scene, staffing, time), stoppage].filter((found) => !!found);
   if (queue.troubled || troubles.length > 0) queue.troubledAt = now;
   queue.troubled = troubles.length > 0;
   return { troubles, next: time.next };

@@ -125,7 +125,9 @@ describe('disappearance', () => {
       await t.advance('20s');
       await beat(`${host}:2`);
     }
-    await every('30s', '10m', () => Promise.all([beat('a:2'), beat('b:2')]));
+    await every('30s', '10m', () =>
+      Promise.all([beat('a:2'), beat('b:2'), snapshot({ depth: 8, throughput_per_min: 5 })]),
+    );
     expect(await titles('all')).toEqual([]);
     expect(await statuses()).toEqual({ 'a:1': 'offline', 'b:1': 'offline', 'a:2': 'online', 'b:2': 'online' });
   });
@@ -239,6 +241,41 @@ describe('a queue', () => {
     await ingest([run()]);
     await t.advance('1s');
     expect(await titles()).toEqual([]);
+  });
+
+  test.each([0, 174])('last seen with %i waiting is stalled when its workers lose their broker', async (depth) => {
+    const { t, beat, snapshot, ingest, every, titles } = await startFleet();
+    await every('1m', '3m', () => Promise.all([beat('host:1'), snapshot({ depth }), ingest([run()])]));
+    await every('1m', '8m', () => beat('host:1'));
+    expect(await titles()).toEqual([]);
+    await every('1m', '2m', () => beat('host:1'));
+    expect(await t.call('groups.show', { number: 1 })).toMatchObject({
+      title: STALLED,
+      severity: 'critical',
+      message: expect.stringContaining('check that the broker can be reached'),
+    });
+    await snapshot({ depth, throughput_per_min: 5 });
+    await t.advance('1s');
+    expect(await titles()).toEqual([]);
+  });
+
+  test('whose snapshots are rare, or were switched off while jobs went on, is not taken for cut off', async () => {
+    const { beat, snapshot, ingest, every, titles } = await startFleet();
+    await every('1m', '1h', (minute) => Promise.all([beat('host:1'), minute % 20 === 0 && snapshot({})]));
+    await every('1m', '50m', (minute) => Promise.all([beat('host:1'), minute % 5 === 0 && ingest([run()])]));
+    await every('1m', '70m', () => beat('host:1'));
+    expect(await titles('all')).toEqual([]);
+  });
+
+  test('whose many workers send their rare snapshots together is not taken for cut off', async () => {
+    const { beat, snapshot, every, titles } = await startFleet();
+    await snapshot({});
+    await every('1m', '9m', () => beat('host:1'));
+    await every('1m', '1h', async (minute) => {
+      await beat('host:1');
+      for (let sent = 0; sent < 8 && minute % 20 === 0; sent++) await snapshot({});
+    });
+    expect(await titles('all')).toEqual([]);
   });
 
   test('of long jobs gets their time', async () => {
