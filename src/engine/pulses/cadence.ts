@@ -1,7 +1,7 @@
 import { DAY, HOUR, MINUTE, WEEK } from '../../contract/duration.ts';
 import type { Learning } from '../../contract/pulses.ts';
 import { cameBefore, habit, remember, type Silence, touchesWeekend } from './silences.ts';
-import { addToTail, ceilingOf, dailyHighOf, emptyTail, type Tail } from './tail.ts';
+import { addToTail, ceilingOf, dailyHighOf, emptyTail, recordOf, type Tail } from './tail.ts';
 import { EDGE, emptyWeek, Week, type WeekState } from './week.ts';
 
 /** All that is remembered of one pulse: plain JSON, under 3 KB however many occurrences there were. */
@@ -25,6 +25,8 @@ const RECENT = 21;
 const SHORTEST_TOLERANCE = MINUTE;
 const RATIOS_TO_TRUST = 20;
 const SHORTEST_NIGHT = 3 * HOUR;
+/** Records fall often in an irregular event's first days, so then a silence must pass them by this factor. */
+const YOUTH = { lasts: 2 * DAY, factor: 2 };
 
 const blank = (): CadenceState => ({
   count: 0,
@@ -90,9 +92,8 @@ export class Cadence {
   /** When a silence that began at `from` becomes too long; undefined while learning. */
   deadline(from = this.state.last): number | undefined {
     if (this.interval === undefined) return undefined;
-    const { ratios, last } = this.state;
-    const { gap, least, leastUsual, ratio: ceiling } = this.limits();
-    const ratio = this.eager && ratios.count >= RATIOS_TO_TRUST ? dailyHighOf(ratios, last) : ceiling;
+    const { least, leastUsual } = this.limits();
+    const { gap, ratio } = this.alertLevels();
     const latest = from + gap;
     for (let at = from + least; at < Math.min(latest, from + 5 * WEEK); ) {
       const end = at + EDGE - (at % EDGE);
@@ -101,6 +102,17 @@ export class Cadence {
       at = end;
     }
     return Math.ceil(latest);
+  }
+
+  private alertLevels(): { gap: number; ratio: number } {
+    const { gaps, ratios, last } = this.state;
+    const { gap, ratio } = this.limits();
+    if (this.eager) return { gap, ratio: ratios.count < RATIOS_TO_TRUST ? ratio : dailyHighOf(ratios, last) };
+    if (last - gaps.since >= YOUTH.lasts || !this.isIrregular()) return { gap, ratio };
+    return {
+      gap: Math.max(gap, YOUTH.factor * recordOf(gaps)),
+      ratio: Math.max(ratio, YOUTH.factor * recordOf(ratios)),
+    };
   }
 
   private relearn(at: number): boolean {

@@ -32,6 +32,8 @@ export function addToTail(tail: Tail, value: number, at: number): boolean {
   return true;
 }
 
+export const recordOf = ({ top }: Tail): number => top[0]?.[0] ?? 0;
+
 /** The larger half at most: the smaller values say nothing about the tail. */
 function largest({ top, count }: Tail): number[] {
   return top.slice(0, Math.max(3, Math.ceil(count / 2))).map(([value]) => value);

@@ -76,6 +76,24 @@ describe('a regular event', () => {
   });
 });
 
+describe('an event that comes in bursts', () => {
+  const bursts = (pauses) => {
+    let start = MONDAY;
+    return [0, ...pauses].flatMap((minutes) => {
+      start += minutes * MINUTE;
+      return [0, 1, 4, 5, 12, 14, 15, 22, 30, 31].map((seconds) => start + seconds * SECOND);
+    });
+  };
+
+  test('alerts on its first pause, and not on each new record of its first days', () => {
+    expect(alertsOn(bursts([10, 14, 19, 26, 35]))).toHaveLength(1);
+  });
+
+  test('still alerts then on a silence far past the record', () => {
+    expect(alertsOn(bursts([10, 14, 60]))).toHaveLength(2);
+  });
+});
+
 describe('a shop', () => {
   const inHours = (at) => hourOf(at) >= 8.3 && hourOf(at) < 21.6;
 
