@@ -1,10 +1,9 @@
 import type { Mute } from '../../contract/mutes.ts';
 import { integrationId } from '../alerts/integration-ids.ts';
-import { DIRECT_PAGE } from '../escalation/actions.ts';
 import type { View } from '../kernel.ts';
 import { type Rule, rulesOf } from './inhibition.ts';
 import { type Standing, standingSilences, stretchOf } from './standing.ts';
-import { firingAlerts, type Subject, subjectOf } from './subjects.ts';
+import { canBeMuted, firingAlerts, type Subject, subjectOf } from './subjects.ts';
 
 export type SilenceMute = Extract<Mute, { kind: 'silence' }>;
 export type InhibitionMute = Extract<Mute, { kind: 'inhibition' }>;
@@ -50,10 +49,11 @@ export class Judge {
   }
 
   /** The longest-lasting first. */
-  silencing({ integration, labels }: Subject): SilenceMute[] {
-    const own = integrationId(this.view.config, integration);
+  silencing(alert: Subject): SilenceMute[] {
+    if (!canBeMuted(alert)) return [];
+    const own = integrationId(this.view.config, alert.integration);
     return this.active
-      .filter(({ row, holds }) => (row.integration_id === null || row.integration_id === own) && holds(labels))
+      .filter(({ row, holds }) => (row.integration_id === null || row.integration_id === own) && holds(alert.labels))
       .map(({ mute }) => mute);
   }
 
@@ -77,6 +77,7 @@ export class Judge {
   }
 
   async inhibiting(alert: Subject): Promise<InhibitionMute | undefined> {
+    if (!canBeMuted(alert)) return undefined;
     for (const [rule, sources] of await this.sourcesOver(alert)) {
       for (const source of sources) {
         if (await this.isGrounded(source)) {
@@ -88,8 +89,6 @@ export class Judge {
   }
 
   async muting(alert: Subject): Promise<Mute | undefined> {
-    // A person who pages another means it, whatever matchers someone has left standing.
-    if (alert.integration === DIRECT_PAGE) return undefined;
     return this.silencing(alert)[0] ?? (await this.inhibiting(alert));
   }
 

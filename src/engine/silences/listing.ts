@@ -8,7 +8,7 @@ import type { View } from '../kernel.ts';
 import type { Sight } from '../teams/sight.ts';
 import { termsOf } from './silences.ts';
 import { type Stretch, stretchOf } from './standing.ts';
-import { firingAlerts, inSteps, openGroupNumbers, subjectOf } from './subjects.ts';
+import { canBeMuted, firingAlerts, inSteps, openGroupNumbers, subjectOf } from './subjects.ts';
 import type { SilenceRow } from './tables.ts';
 
 const SAMPLE = 20;
@@ -61,8 +61,8 @@ export async function reachOf(
   for (const numbers of inSteps((await openGroupNumbers(view, integration)).reverse())) {
     const matched = new Map<number, number>();
     for (const row of await firingAlerts(view).where('groups.number', 'in', numbers).execute()) {
-      const { group, labels } = subjectOf(view.config, row);
-      if (holds(labels)) matched.set(group, (matched.get(group) ?? 0) + 1);
+      const alert = subjectOf(view.config, row);
+      if (canBeMuted(alert) && holds(alert.labels)) matched.set(alert.group, (matched.get(alert.group) ?? 0) + 1);
     }
     const groups = view.db
       .selectFrom('groups')

@@ -3,6 +3,7 @@ import type { Labels } from '../../contract/words.ts';
 import type { Tables } from '../../store/tables.ts';
 import type { AlertRow } from '../alerts/tables.ts';
 import type { Config } from '../config/config.ts';
+import { DIRECT_PAGE } from '../escalation/actions.ts';
 import { PROMETHEUS } from '../expiry/message.ts';
 import type { View } from '../kernel.ts';
 
@@ -39,6 +40,9 @@ export function subjectOf(config: Config, found: Found): Subject {
   const exact = config.get('integrations', integration)?.type === PROMETHEUS;
   return { id, group, integration, fingerprint, labels: exact ? sent : { alertname: title, severity, ...sent } };
 }
+
+/** A person who pages another means it, whatever matchers someone has left standing. */
+export const canBeMuted = ({ integration }: Subject): boolean => integration !== DIRECT_PAGE;
 
 type Query = SelectQueryBuilder<Tables, 'alerts' | 'groups', Found>;
 

@@ -174,6 +174,13 @@ test('alerts with no labels are matched by title, a silence can keep to one inte
   await t.expectPages('ben console #3');
 });
 
+test('a direct page is not counted among what a silence would match', async () => {
+  const t = await start();
+  await t.call('pages.send', { title: 'help', chain: 'ben' });
+  await t.expectPages('ben console #1');
+  expect(await t.call('silences.preview', { match: 'alertname=~".+"' })).toMatchObject({ alerts: 0, groups: 0 });
+});
+
 test('a preview counts whole groups apart from those that would go on paging', async () => {
   const t = await start();
   await t.raise(a, b, { ...a, alertname: 'Other' });
