@@ -11,8 +11,9 @@ import { loadAlerts, type OpenAlert } from './open-alerts.ts';
 import { minimumOf } from './queue.ts';
 import { loadMinutes, type Minute, runsIn } from './recent.ts';
 import { type Histogram, merged, percentile } from './rollups.ts';
+import { byQueue } from './serving.ts';
 import { floorTo, HISTORY, STEP, seriesOf } from './tables.ts';
-import { byQueue, intervalOf, isSuppressed, queuesOf, statusOf } from './worker.ts';
+import { intervalOf, isSuppressed, queuesOf, statusOf } from './worker.ts';
 
 const SPARK_MINUTES = 30;
 const SPARK = SPARK_MINUTES * MINUTE;
@@ -69,7 +70,7 @@ function queueStatus(alerts: Queue['alerts'], busy: boolean): Queue['status'] {
 export async function queuesIn(view: View, fleet: Fleet, name?: string): Promise<Queue[]> {
   const { now } = view;
   const outages = await outagesSince(view, now - HISTORY);
-  const live = byQueue((await loadWorkers(view, fleet)).filter((each) => statusOf(each, now, outages) !== 'offline'));
+  const serving = byQueue(await loadWorkers(view, fleet));
   const minutes = groupBy(await loadMinutes(view, fleet, SPARK, { queue: name }), ({ queue }) => queue);
   const open = await loadAlerts(view, fleet);
   return (await loadQueues(view, fleet, name === undefined ? undefined : [name])).map(
@@ -96,7 +97,7 @@ export async function queuesIn(view: View, fleet: Fleet, name?: string): Promise
           first && last && first !== last
             ? rounded((((last.depth ?? 0) - (first.depth ?? 0)) * MINUTE) / (last.at - first.at))
             : null,
-        workers: live.get(name)?.length ?? 0,
+        workers: (serving.get(name) ?? []).filter((each) => statusOf(each, now, outages) !== 'offline').length,
         min_workers: minimumOf(fleet.settings, name) ?? null,
         depth_series: sparkline(now, own, (minute) => minute.find(({ job }) => job === null)?.depth ?? null),
         throughput_series: sparkline(now, own, (minute) => (counted ? runsIn(minute) : (minute[0]?.throughput ?? 0))),

@@ -9,8 +9,8 @@ import { OpenAlerts } from './open-alerts.ts';
 import { backlog, judgeQueue, type QueueState } from './queue.ts';
 import { loadMinutes, pastDepths, runsIn } from './recent.ts';
 import { dropFleet, prune } from './retention.ts';
+import { byQueue } from './serving.ts';
 import { floorTo, HISTORY, STEP } from './tables.ts';
-import { byQueue } from './worker.ts';
 
 export const watch: Deadline<string> = {
   kind: 'fleet.watch',

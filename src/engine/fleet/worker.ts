@@ -2,7 +2,6 @@
 
 import { HOUR, MINUTE, SECOND } from '../../contract/duration.ts';
 import type { Worker } from '../../contract/fleet/index.ts';
-import { groupBy } from '../../contract/grouped.ts';
 import type { Outage } from '../downtime.ts';
 import type { HeartbeatReport, WorkerReport } from './reports.ts';
 import { HISTORY } from './tables.ts';
@@ -138,10 +137,4 @@ function fits(pattern: string, key: string): boolean {
 
 export function isSuppressed(key: string, patterns: readonly string[] = []): boolean {
   return patterns.some((pattern) => fits(pattern, key));
-}
-
-export function byQueue(workers: readonly WorkerState[]): Map<string, WorkerState[]> {
-  const claims = workers.flatMap((worker) => queuesOf(worker).map((queue) => ({ queue, worker })));
-  const groups = [...groupBy(claims, ({ queue }) => queue)];
-  return new Map(groups.map(([queue, own]) => [queue, own.map(({ worker }) => worker)]));
 }
