@@ -10,6 +10,9 @@ import { defineSender } from './sender.ts';
 const TITLE =
   /^(?:\[(P\d)\] ?)?(?:\[((?:Re-)?(?:Triggered|Warn|No data)|Renotify|Recovered)(?: on \{([^}]*)\})?\] ?)?(.*)$/is;
 
+/** The default body's footer links to the monitor, which alone tells two of one name apart. */
+const MONITOR_LINK = /\[Monitor Status\]\([^\s()]{1,200}\/monitors[#/](\d{1,20})/g;
+
 /** The user writes the body, so each field goes by the names that published templates give it, in any case. */
 function fieldReader(body: Fields): (...names: string[]) => string | undefined {
   const fields = new Map(Object.entries(body).map(([name, value]) => [name.toLowerCase().replaceAll('_', ''), value]));
@@ -31,7 +34,10 @@ export function readDatadog(payload: unknown): Signal {
   const transition = field('alerttransition', 'transition') ?? tagged ?? field('status') ?? '';
   const scope = field('alertscope', 'scope') ?? titleScope;
   const monitor = field('alertid', 'monitorid');
-  const watched = monitor ?? name;
+  const text = field('textonlymsg', 'body', 'eventmsg', 'message') ?? '';
+  const linked = [...text.matchAll(MONITOR_LINK)].at(-1)?.[1];
+  // The name stays in the key: with no scope in the title, it may be all that tells one monitor's hosts apart.
+  const watched = monitor ?? (linked ? `${linked} ${name}` : name);
   const key =
     field('alertcyclekey', 'cyclekey', 'uniquekey') ?? (watched ? `${watched} ${scope ?? ''}`.trim() : undefined);
   const priority = field('alertpriority') ?? rank ?? field('priority')?.match(/^P\d$/i)?.[0];
@@ -43,7 +49,7 @@ export function readDatadog(payload: unknown): Signal {
   return {
     grouping: key,
     title: titleScope ? `${name} (${titleScope})` : name,
-    message: (field('textonlymsg', 'body', 'eventmsg', 'message') ?? '').replace(/^%%%|%%%$/gm, '').trim(),
+    message: text.replace(/^%%%|%%%$/gm, '').trim(),
     tags,
     ...attachments(links, images),
     alerts: [

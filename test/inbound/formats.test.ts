@@ -100,6 +100,20 @@ test.each([
   expect(readDatadog(body)).toMatchObject({ title: 'Load', grouping: 'Load', alerts: [{ status, severity }] });
 });
 
+test("in Datadog's default body, one monitor's recovery does not end the alert of another of the same name", async () => {
+  const t = await startWith('datadog');
+  const send = (state, path) =>
+    t.send({
+      title: `[${state}] Load`,
+      body: `%%%\nHigh\n\n[[Monitor Status](https://app.datadoghq.eu/${path})]\n%%%`,
+    });
+  await send('Triggered', 'monitors#11?');
+  await send('Triggered', 'monitors/12?to_ts=1');
+  await send('Recovered', 'monitors/12?to_ts=2');
+  expect(await t.seen()).toEqual(['firing critical Load', 'resolved critical Load']);
+  await t.expectPages('ada console #1', 'ada console #2');
+});
+
 describe('Sentry', () => {
   const issue = (action) => ({ action, data: { issue: { id: '5', title: 'TypeError', level: 'warning' } } });
 
