@@ -25,13 +25,14 @@ export function onCallAddress<Settings = object>(
     example,
     endpoints: [
       keyed<Settings>({
-        methods: ['GET', 'POST'],
+        // A Grafana contact point may be set to PUT.
+        methods: ['GET', 'POST', 'PUT'],
         path: `/integrations/v1/${type}/:key`,
         types: [type],
         key: ({ params }) => params.key,
         async handle(request, integration, engine) {
-          const queried = request.method === 'POST' ? undefined : fromQuery?.(request.query);
-          if (request.method !== 'POST' && !queried)
+          const queried = request.method === 'GET' ? fromQuery?.(request.query) : undefined;
+          if (request.method === 'GET' && !queried)
             return { text: `This address works. POST alerts to it:\n\n${example('ADDRESS')}\n` };
           verify?.(request, integration, engine.store.clock.now());
           const payload = queried ?? (await (open ? open(request, integration, engine) : request.body()));

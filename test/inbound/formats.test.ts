@@ -35,6 +35,13 @@ test.each([
   await t.expectPages('ada console #1');
 });
 
+test('an alert may come by PUT, as a Grafana contact point can be set to send it', async () => {
+  const t = await startWith('grafana_alerting');
+  const body = { alerts: [{ labels: { alertname: 'Errors' } }] };
+  expect((await t.request('PUT', '/integrations/v1/grafana_alerting/k/', body)).text).toBe('"Ok."');
+  await t.expectPages('ada console #1');
+});
+
 test('a label with a dot in its name is accepted, and a route can match it', async () => {
   const t = await startWith('grafana_alerting', {
     routes: [{ cel: 'labels["http.status_code"] == "503"', chain: 'ben' }],
