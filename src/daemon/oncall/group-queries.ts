@@ -11,8 +11,14 @@ import type { Asking } from './route.ts';
 type Groups = SelectQueryBuilder<Tables, 'groups', object>;
 
 /** Case counts, and no character is special, in either kind of store. */
-export function contains(column: string, part: string): RawBuilder<boolean> {
+function contains(column: string, part: string): RawBuilder<boolean> {
   return sql<boolean>`replace(${sql.ref(column)}, ${part}, '') <> ${sql.ref(column)}`;
+}
+
+/** SQLite folds the case of ASCII letters only, so the store folds both sides. */
+export function containsInAnyCase(column: string, part: string): RawBuilder<boolean> {
+  const whole = sql`lower(${sql.ref(column)})`;
+  return sql<boolean>`replace(${whole}, lower(${part}), '') <> ${whole}`;
 }
 
 /** Ids are unique, so this is one look into their index however long the history. */

@@ -16,7 +16,7 @@ import type { GroupRow } from '../../engine/alerts/tables.ts';
 import { onCallAlert, onCallGroup } from '../../engine/oncall/group-shape.ts';
 import { numberIn } from '../../engine/oncall/ids.ts';
 import type { DaemonEndpoint } from '../endpoint.ts';
-import { contains, groupsAskedFor, groupWithId } from './group-queries.ts';
+import { containsInAnyCase, groupsAskedFor, groupWithId } from './group-queries.ts';
 import { counted, pageOf } from './pages.ts';
 import { type Asking, found, reading, route } from './route.ts';
 
@@ -80,7 +80,7 @@ async function listAlerts(asking: Asking): Promise<Wire> {
     .where(asking.sight.groups);
   if (id) query = query.where('signals.id', '=', numberIn('A', id));
   if (groupId) query = query.where('signals.group_number', '=', (await groupWithId(asking, groupId))?.number ?? 0);
-  if (search) query = query.where(contains('signals.payload', search));
+  if (search) query = query.where(containsInAnyCase('signals.payload', search));
   return pageOf(asking, await counted(query.select((row) => row.fn.countAll().as('count'))), async (offset, limit) => {
     const page = query.select(['signals.id', 'signals.at', 'signals.payload', 'groups.id as group']);
     const rows = await page.orderBy('signals.id', 'desc').limit(limit).offset(offset).execute();

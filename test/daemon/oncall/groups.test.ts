@@ -32,6 +32,7 @@ test('groups and alerts are listed, filtered and acted on', async () => {
     expect(titles(await api.list(`alert_groups?${filter}`)), filter).toEqual([cpu.title]);
   }
   expect(await api.list('alerts?search=disk')).toEqual([disk.last_alert]);
+  expect(await api.list('alerts?search=DISK')).toEqual([disk.last_alert]);
   expect(await api.list(`alerts?alert_group_id=${cpu.id}&id=${cpu.last_alert.id}`)).toHaveLength(1);
 
   const act = async (action, body) => (await as.cho.send('POST', `alert_groups/${disk.id}/${action}`, body)).status;
