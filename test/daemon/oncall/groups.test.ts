@@ -143,3 +143,14 @@ test('a group is found by its id in an index, so history does not slow that', as
   const plan = await sql`explain query plan select * from groups where id = 'IAAAAAAAAAAAA'`.execute(db);
   expect(plan.rows.map(({ detail }) => detail)).toEqual([expect.stringMatching(/^SEARCH groups USING INDEX/)]);
 });
+
+test("a path or method that is not served is refused in OnCall's shape", async () => {
+  const { api } = await startOnCall();
+  for (const [method, path] of [
+    ['GET', 'nothing/'],
+    ['POST', 'users/'],
+  ]) {
+    const detail = `tocsin's OnCall API has no ${method} at this path.`;
+    expect(await api.send(method, path)).toMatchObject({ status: 404, json: { detail } });
+  }
+});
