@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { Refusal } from '../contract/errors.ts';
 import { positiveDuration } from '../contract/fields.ts';
+import { credential } from '../contract/http.ts';
 import type { Signal } from '../engine/alerts/signal.ts';
 import {
   ALL_LABELS,
@@ -15,7 +16,7 @@ import { readAlertmanager, titleOf } from './alertmanager.ts';
 import { fingerprintOf } from './fingerprint.ts';
 import { fieldsOf } from './payload.ts';
 import { readPosts } from './prometheus-posts.ts';
-import { defineSender } from './sender.ts';
+import { defineSender, keyed } from './sender.ts';
 
 /** For a sample in the API's own form: the group of its first alert, as if it arrived now. */
 function messageOfSample(body: unknown[], integration: Prometheus, now: number): object {
@@ -75,5 +76,16 @@ export const prometheus = defineSender<PrometheusSettings>({
   path: () => '/api/v2/alerts',
   example: (url, key) =>
     `curl -H 'Authorization: Bearer ${key}' -d '[{"labels":{"alertname":"DiskFull","severity":"critical"}}]' ${url}`,
-  endpoints: [],
+  endpoints: [
+    // Prometheus only logs a refusal, so this one is kept where `tocsin integrations list` shows it.
+    keyed({
+      methods: ['POST'],
+      path: '/api/v1/alerts',
+      types: [PROMETHEUS],
+      key: credential,
+      async handle() {
+        throw new Refusal('invalid', "Alertmanager's API v1 is not served; set `api_version: v2` in the sender.");
+      },
+    }),
+  ],
 });

@@ -27,6 +27,13 @@ test('sound alerts beside a bad one are kept, and the refusal shows on the integ
   expect((await t.api('POST', '/alerts', Array(10_001).fill({}))).status).toBe(413);
 });
 
+test('a sender still on API v1 is told what to set, and the refusal shows on the integration', async () => {
+  const t = await start();
+  const headers = { authorization: `Bearer ${prometheus.key}` };
+  expect((await t.post('/api/v1/alerts', [{ labels: { alertname: 'A' } }], headers)).status).toBe(400);
+  expect((await t.call('integrations.list'))[0].last_error.text).toContain('api_version: v2');
+});
+
 test("a key sees and silences only its own integration's alerts; a token reaches all", async () => {
   const t = await start({}, { integrations: [other] });
   const token = await tokenOf(t, 'ada');
