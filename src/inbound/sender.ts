@@ -46,9 +46,11 @@ export function keyed<Settings = object>({ types, key, handle, ...endpoint }: Ke
     access: 'own',
     async handle(request, { engine }) {
       const view = await engine.view();
-      const integration = integrationWithKey(view.config, (await key(request)) ?? '');
+      const given = await key(request);
+      const integration = integrationWithKey(view.config, given ?? '');
       if (!integration) {
-        throw new Refusal('forbidden', 'No integration has this key; `tocsin integrations list` shows the addresses.');
+        const fault = given ? 'No integration has this key' : 'The Authorization header holds no key';
+        throw new Refusal('forbidden', `${fault}; \`tocsin integrations list\` shows the addresses.`);
       }
       try {
         await admitIntegration(view, integration);

@@ -62,3 +62,9 @@ test("refusals and unknown alerts are answered as Opsgenie's clients expect", as
   expect((await t.genie('GET', '/requests/00000000-0000-4000-8000-000000000001')).status).toBe(404);
   expect(await t.seen()).toEqual([]);
 });
+
+test('a request with no key is told where it goes', async () => {
+  const t = await startWith('opsgenie');
+  const { status, json } = await t.post('/v2/alerts?apiKey=k', { message: 'Disk full' });
+  expect([status, json.message]).toEqual([401, expect.stringContaining('The Authorization header holds no key')]);
+});
