@@ -35,6 +35,13 @@ test.each([
   await t.expectPages('ada console #1');
 });
 
+test('an alert may come by PUT, as a Grafana contact point can be set to send it', async () => {
+  const t = await startWith('grafana_alerting');
+  const body = { alerts: [{ labels: { alertname: 'Errors' } }] };
+  expect((await t.request('PUT', '/integrations/v1/grafana_alerting/k/', body)).text).toBe('"Ok."');
+  await t.expectPages('ada console #1');
+});
+
 test('a label with a dot in its name is accepted, and a route can match it', async () => {
   const t = await startWith('grafana_alerting', {
     routes: [{ cel: 'labels["http.status_code"] == "503"', chain: 'ben' }],
@@ -98,6 +105,20 @@ test.each([
   ],
 ])('Datadog %j is %s, %s, and the same alert throughout', (body, status, severity) => {
   expect(readDatadog(body)).toMatchObject({ title: 'Load', grouping: 'Load', alerts: [{ status, severity }] });
+});
+
+test("in Datadog's default body, one monitor's recovery does not end the alert of another of the same name", async () => {
+  const t = await startWith('datadog');
+  const send = (state, path) =>
+    t.send({
+      title: `[${state}] Load`,
+      body: `%%%\nHigh\n\n[[Monitor Status](https://app.datadoghq.eu/${path})]\n%%%`,
+    });
+  await send('Triggered', 'monitors#11?');
+  await send('Triggered', 'monitors/12?to_ts=1');
+  await send('Recovered', 'monitors/12?to_ts=2');
+  expect(await t.seen()).toEqual(['firing critical Load', 'resolved critical Load']);
+  await t.expectPages('ada console #1', 'ada console #2');
 });
 
 describe('Sentry', () => {

@@ -32,6 +32,7 @@ test('groups and alerts are listed, filtered and acted on', async () => {
     expect(titles(await api.list(`alert_groups?${filter}`)), filter).toEqual([cpu.title]);
   }
   expect(await api.list('alerts?search=disk')).toEqual([disk.last_alert]);
+  expect(await api.list('alerts?search=DISK')).toEqual([disk.last_alert]);
   expect(await api.list(`alerts?alert_group_id=${cpu.id}&id=${cpu.last_alert.id}`)).toHaveLength(1);
 
   const act = async (action, body) => (await as.cho.send('POST', `alert_groups/${disk.id}/${action}`, body)).status;
@@ -141,4 +142,15 @@ test('a group is found by its id in an index, so history does not slow that', as
   const { db } = await t.engine.view();
   const plan = await sql`explain query plan select * from groups where id = 'IAAAAAAAAAAAA'`.execute(db);
   expect(plan.rows.map(({ detail }) => detail)).toEqual([expect.stringMatching(/^SEARCH groups USING INDEX/)]);
+});
+
+test("a path or method that is not served is refused in OnCall's shape", async () => {
+  const { api } = await startOnCall();
+  for (const [method, path] of [
+    ['GET', 'nothing/'],
+    ['POST', 'users/'],
+  ]) {
+    const detail = `tocsin's OnCall API has no ${method} at this path.`;
+    expect(await api.send(method, path)).toMatchObject({ status: 404, json: { detail } });
+  }
 });
