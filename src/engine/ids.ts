@@ -1,4 +1,4 @@
-import { createHash, randomBytes, randomInt, timingSafeEqual } from 'node:crypto';
+import { hash, randomBytes, randomInt, timingSafeEqual } from 'node:crypto';
 
 // Grafana OnCall's alphabet, so that ids can be given to its clients as they are.
 export const ALPHABET = 'ABCDEFGHIJKLMNPQRSTUVWXYZ123456789';
@@ -13,7 +13,7 @@ export function newSecret(): string {
 }
 
 export function digest(text: string): string {
-  return createHash('sha256').update(text).digest('hex');
+  return hash('sha256', text);
 }
 
 /** Outside text as a database key: itself when short and plain, else its digest. */

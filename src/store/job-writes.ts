@@ -1,4 +1,5 @@
 import { append } from '../contract/grouped.ts';
+import { prepared } from './prepared.ts';
 import type { Db, JobRow } from './tables.ts';
 
 export interface NewJob {
@@ -21,6 +22,27 @@ interface Writer {
   count(name: string): number;
   put(table: 'jobs', rows: JobRow[]): Promise<void>;
 }
+
+const removals = (['id', 'key', 'tag'] as const).map((column) => ({
+  column,
+  remove: prepared((db, values: (string | number)[]) =>
+    db.deleteFrom('jobs').where(column, 'in', values).returning('lane'),
+  ),
+}));
+
+const releaseFirstIn = prepared((db, lanes: (string | null)[]) => {
+  const firsts = db
+    .selectFrom('jobs')
+    .select((job) => job.fn.min('id').as('id'))
+    .where('lane', 'in', lanes)
+    .groupBy('lane');
+  return db
+    .updateTable('jobs')
+    .set((job) => ({ ready_at: job.ref('due_at') }))
+    .where('id', 'in', firsts)
+    .where('ready_at', 'is', null)
+    .returning('due_at');
+});
 
 /** A command's changes to the job queue, kept until it ends and then written in a few statements. */
 export class JobWrites {
@@ -77,12 +99,11 @@ export class JobWrites {
   async flush(): Promise<void> {
     const { db } = this.tx;
     const lanes = new Set<string | null>();
-    for (const column of ['id', 'key', 'tag'] as const) {
+    for (const { column, remove } of removals) {
       const values = [...this.removed[column]];
       if (values.length === 0) continue;
       this.removed[column].clear();
-      const gone = await db.deleteFrom('jobs').where(column, 'in', values).returning('lane').execute();
-      for (const { lane } of gone) lanes.add(lane);
+      for (const { lane } of await remove(db, values)) lanes.add(lane);
     }
     const rows = [...this.added.values()];
     this.added.clear();
@@ -90,23 +111,7 @@ export class JobWrites {
     await this.tx.put('jobs', rows);
     for (const { lane } of rows) lanes.add(lane);
     lanes.delete(null);
-    if (lanes.size > 0) await this.releaseFirstIn([...lanes]);
-  }
-
-  private async releaseFirstIn(lanes: (string | null)[]): Promise<void> {
-    const { db } = this.tx;
-    const firsts = db
-      .selectFrom('jobs')
-      .select((job) => job.fn.min('id').as('id'))
-      .where('lane', 'in', lanes)
-      .groupBy('lane');
-    const released = await db
-      .updateTable('jobs')
-      .set((job) => ({ ready_at: job.ref('due_at') }))
-      .where('id', 'in', firsts)
-      .where('ready_at', 'is', null)
-      .returning('due_at')
-      .execute();
-    for (const job of released) this.soonest = Math.min(this.soonest, job.due_at);
+    if (lanes.size === 0) return;
+    for (const job of await releaseFirstIn(db, [...lanes])) this.soonest = Math.min(this.soonest, job.due_at);
   }
 }

@@ -2,7 +2,7 @@ import { type BinaryOperationNode, Kysely, PostgresDialect, PostgresQueryCompile
 import pg from 'pg';
 import { type Database, SCAN_ROWS } from './database.ts';
 import type { Tables } from './tables.ts';
-import { boundList, storable } from './values.ts';
+import { boundList, encoded, storable } from './values.ts';
 
 const CHANNEL = 'tocsin';
 const POLL_MS = 1000;
@@ -11,19 +11,19 @@ const FROZEN_MS = 10_000;
 
 class Compiler extends PostgresQueryCompiler {
   protected override visitBinaryOperation(node: BinaryOperationNode): void {
-    const list = boundList(node);
-    if (!list) {
+    const bound = boundList(node);
+    if (!bound) {
       super.visitBinaryOperation(node);
       return;
     }
     this.visitNode(node.leftOperand);
-    this.append(list.negated ? ' <> all(' : ' = any(');
-    this.appendValue(list.values);
+    this.append(bound.negated ? ' <> all(' : ' = any(');
+    this.appendValue(bound.list);
     this.append(')');
   }
 
   protected override addParameter(value: unknown): void {
-    super.addParameter(storable(value));
+    super.addParameter(encoded(value, storable));
   }
 }
 

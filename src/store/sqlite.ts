@@ -6,6 +6,7 @@ import {
   type DatabaseConnection,
   type Driver,
   Kysely,
+  type LimitNode,
   type QueryResult,
   SqliteAdapter,
   SqliteIntrospector,
@@ -14,21 +15,27 @@ import {
 import { Refusal } from '../contract/errors.ts';
 import { type Database, SCAN_ROWS } from './database.ts';
 import type { Db, Tables } from './tables.ts';
-import { boundList } from './values.ts';
+import { boundList, encoded } from './values.ts';
 
 const CACHED_STATEMENTS = 1000;
 
 class Compiler extends SqliteQueryCompiler {
   protected override visitBinaryOperation(node: BinaryOperationNode): void {
-    const list = boundList(node);
-    if (!list) {
+    const bound = boundList(node);
+    if (!bound) {
       super.visitBinaryOperation(node);
       return;
     }
     this.visitNode(node.leftOperand);
-    this.append(` ${list.negated ? 'not in' : 'in'} (select value from json_each(`);
-    this.appendValue(JSON.stringify(list.values));
+    this.append(` ${bound.negated ? 'not in' : 'in'} (select value from json_each(`);
+    this.appendValue(encoded(bound.list, JSON.stringify));
     this.append('))');
+  }
+
+  /** SQLite plans a statement anew each time a bare `limit ?` is bound, but not for a sum. */
+  protected override visitLimit(node: LimitNode): void {
+    super.visitLimit(node);
+    this.append(' + 0');
   }
 }
 

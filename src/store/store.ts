@@ -1,10 +1,11 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { sql } from 'kysely';
+import { CompiledQuery } from 'kysely';
 import { messageOf, Refusal } from '../contract/errors.ts';
 import type { Clock } from './clock.ts';
 import type { Database } from './database.ts';
 import { migrate } from './migrate.ts';
 import { cannotOpen, openDatabase } from './open.ts';
+import { prepared } from './prepared.ts';
 import type { Db } from './tables.ts';
 import { type Counters, Transaction } from './transaction.ts';
 import { nextCommit, type Share } from './turns.ts';
@@ -125,8 +126,8 @@ export class Store {
 
   private async write(db: Db, requests: Request[]): Promise<Commit> {
     const { dialect } = this;
-    const head = await (dialect === 'postgres' ? LOCK_HEAD : READ_HEAD).execute(db);
-    const commit = new Commit(db, dialect, this.clock.now(), JSON.parse(head.rows[0]?.counters ?? '{}'));
+    const [head] = await (dialect === 'postgres' ? lockHead : readHead)(db);
+    const commit = new Commit(db, dialect, this.clock.now(), JSON.parse(head?.counters ?? '{}'));
     let start = 0;
     for (let end = 1; end <= requests.length; end++) {
       if (requests[end]?.work === requests[start]?.work) continue;
@@ -135,7 +136,7 @@ export class Store {
     }
     for (const request of this.closingRequests(commit, requests)) await commit.run([request]);
     commit.counters.commit = (commit.counters.commit ?? 0) + 1;
-    await sql`update head set counters = ${JSON.stringify(commit.counters)}`.execute(db);
+    await writeHead(db, JSON.stringify(commit.counters));
     return commit;
   }
 
@@ -157,9 +158,14 @@ export class Store {
   }
 }
 
-const READ_HEAD = sql<{ counters: string }>`select counters from head`;
+const readHead = prepared((db) => db.selectFrom('head').select('counters'));
 /** This row lock is all the coordination that several daemons need: their commits take turns. */
-const LOCK_HEAD = sql<{ counters: string }>`select counters from head for update`;
+const lockHead = prepared((db) => db.selectFrom('head').select('counters').forUpdate());
+const writeHead = prepared((db, counters: string) => db.updateTable('head').set({ counters }));
+
+const SAVEPOINT = CompiledQuery.raw('savepoint command');
+const ROLL_BACK = CompiledQuery.raw('rollback to savepoint command');
+const RELEASE = CompiledQuery.raw('release savepoint command');
 
 /** Full disks, I/O errors and lost connections are no fault of the request that met them. */
 function isStoreFault(error: unknown): boolean {
@@ -187,7 +193,7 @@ class Commit {
     const [first] = requests;
     if (!first) return;
     const tx = new Transaction(this.db, this.dialect, this.now, { ...this.counters });
-    await sql`savepoint command`.execute(this.db);
+    await this.db.executeQuery(SAVEPOINT);
     try {
       const results = await first.work(
         tx,
@@ -200,7 +206,7 @@ class Commit {
       this.answers.push(...requests.map((request, index) => () => request.resolve(results[index])));
     } catch (error) {
       if (isStoreFault(error)) throw error;
-      await sql`rollback to savepoint command`.execute(this.db);
+      await this.db.executeQuery(ROLL_BACK);
       if (requests.length === 1) {
         this.answers.push(() => first.reject(error));
       } else {
@@ -208,6 +214,6 @@ class Commit {
         await this.run(requests.slice(requests.length >> 1));
       }
     }
-    await sql`release savepoint command`.execute(this.db);
+    await this.db.executeQuery(RELEASE);
   }
 }

@@ -4,6 +4,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { VirtualClock } from '../../src/store/clock.ts';
 import { eventsAfter } from '../../src/store/event-log.ts';
 import { LEASE_MS, leaseJobs, readyTimes, stillHeld } from '../../src/store/job-queue.ts';
+import { prepared } from '../../src/store/prepared.ts';
 import { Store } from '../../src/store/store.ts';
 import { scratchStore } from '../support/scratch.ts';
 
@@ -121,6 +122,30 @@ describe('jobs', () => {
     expect(await lease(store)).toMatchObject([{ attempts: 2, interrupted: true }]);
     expect(first).toMatchObject([{ attempts: 1, interrupted: false }]);
     expect(await stillHeld(store.db, first)).toEqual(new Set());
+  });
+});
+
+describe('a prepared query', () => {
+  test('takes new values and lists at each call, inside a commit and outside', async () => {
+    const store = await open();
+    await store.commit(async (tx) => ['a', 'b\0', 'c'].map((text) => say(tx, text)));
+    const find = prepared((db, texts, limit) =>
+      db.selectFrom('events').select('id').where('text', 'in', texts).orderBy('id').limit(limit),
+    );
+    expect(await find(store.db, ['c', 'a'], 5)).toEqual([{ id: 1 }, { id: 3 }]);
+    expect(await find(store.db, [], 5)).toEqual([]);
+    expect(await store.commit((tx) => find(tx.db, ['b\0', 'c'], 1))).toEqual([{ id: 2 }]);
+  });
+
+  test('that computes with an argument fails, and does not keep the first value', async () => {
+    const store = await open();
+    const after = prepared((db, id) =>
+      db
+        .selectFrom('events')
+        .selectAll()
+        .where('id', '>', id + 1),
+    );
+    await expect(after(store.db, 1)).rejects.toThrow('cannot compute with its arguments');
   });
 });
 

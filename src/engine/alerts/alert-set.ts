@@ -1,7 +1,18 @@
 import { sql } from 'kysely';
 import { append } from '../../contract/grouped.ts';
+import { prepared } from '../../store/prepared.ts';
 import type { Change, Unit } from '../kernel.ts';
 import type { AlertRow } from './tables.ts';
+
+const liveAlerts = prepared((db, integration: string, fingerprints: readonly string[]) =>
+  db
+    .selectFrom('alerts')
+    .selectAll()
+    .where('integration', '=', integration)
+    .where('fingerprint', 'in', fingerprints)
+    // A literal, since only then can the partial index be used.
+    .where('live', '=', sql.lit(1)),
+);
 
 /** The live alerts that one change works on. */
 export class AlertSet implements Unit {
@@ -13,14 +24,7 @@ export class AlertSet implements Unit {
 
   /** Readies `named` for these fingerprints, and gives what it found. */
   async load(integration: string, fingerprints: readonly string[]): Promise<AlertRow[]> {
-    const query = this.change.db
-      .selectFrom('alerts')
-      .selectAll()
-      .where('integration', '=', integration)
-      .where('fingerprint', 'in', fingerprints)
-      // A literal, since only then can the partial index be used.
-      .where('live', '=', sql.lit(1));
-    return this.keep(await query.execute());
+    return this.keep(await liveAlerts(this.change.db, integration, fingerprints));
   }
 
   async ofGroup(number: number): Promise<AlertRow[]> {

@@ -1,12 +1,26 @@
 import { Refusal } from '../../contract/errors.ts';
 import { append } from '../../contract/grouped.ts';
 import { type State, urgency } from '../../contract/words.ts';
+import { prepared } from '../../store/prepared.ts';
 import type { Change, Unit } from '../kernel.ts';
 import type { GroupRow } from './tables.ts';
 
 export function noSuchGroup(number: number): Refusal {
   return new Refusal('not_found', `There is no alert group #${number}; \`tocsin groups list --state all\` shows them.`);
 }
+
+const groupsNumbered = prepared((db, numbers: number[]) =>
+  db.selectFrom('groups').selectAll().where('number', 'in', numbers),
+);
+
+const openGroups = prepared((db, integration: string, groupings: readonly string[]) =>
+  db
+    .selectFrom('groups')
+    .selectAll()
+    .where('integration', '=', integration)
+    .where('grouping_id', 'in', groupings)
+    .where('resolved_at', 'is', null),
+);
 
 /** The groups that one change works on: each is read once, changed in memory, and written with the rest. */
 export class GroupSet implements Unit {
@@ -22,9 +36,7 @@ export class GroupSet implements Unit {
   async load(numbers: Iterable<number | null>): Promise<GroupRow[]> {
     const wanted = [...new Set(numbers)].filter((number) => number !== null);
     const missing = wanted.filter((number) => !this.rows.has(number));
-    if (missing.length > 0) {
-      this.keep(await this.change.db.selectFrom('groups').selectAll().where('number', 'in', missing).execute());
-    }
+    if (missing.length > 0) this.keep(await groupsNumbered(this.change.db, missing));
     return wanted.flatMap((number) => this.rows.get(number) ?? []);
   }
 
@@ -42,13 +54,7 @@ export class GroupSet implements Unit {
 
   /** Readies `open` for these grouping ids. */
   async loadOpen(integration: string, groupings: readonly string[]): Promise<void> {
-    const query = this.change.db
-      .selectFrom('groups')
-      .selectAll()
-      .where('integration', '=', integration)
-      .where('grouping_id', 'in', groupings)
-      .where('resolved_at', 'is', null);
-    this.keep(await query.execute());
+    this.keep(await openGroups(this.change.db, integration, groupings));
   }
 
   /** At most one for each route. */

@@ -3,6 +3,7 @@ import { MINUTE, SECOND } from '../../contract/duration.ts';
 import { groupBy } from '../../contract/grouped.ts';
 import { shorten } from '../../contract/text.ts';
 import { type State, severityRank } from '../../contract/words.ts';
+import { prepared } from '../../store/prepared.ts';
 import type { Change, Conclusion, Errand, View } from '../kernel.ts';
 import { serviceOf } from './channels.ts';
 import type { Message, Outcome, Page, Service } from './service.ts';
@@ -29,6 +30,14 @@ function backoff(id: number, attempt: number): number {
   return Math.round(Math.min(LONGEST_WAIT, SECOND * 2 ** (attempt - 1)) * (1 + ((id * 37) % 100) / 400));
 }
 
+const deliveriesWith = prepared((db, ids: number[]) =>
+  db.selectFrom('deliveries').selectAll().where('id', 'in', ids).orderBy('id'),
+);
+
+const triedFor = prepared((db, groups: number[]) =>
+  db.selectFrom('deliveries').selectAll().where('group_number', 'in', groups).where('attempts', '>', 0).orderBy('id'),
+);
+
 /** A delivery whose turn has come. */
 interface Due {
   row: DeliveryRow;
@@ -42,8 +51,7 @@ async function review(view: View, rows: DeliveryRow[], service: Service): Promis
   const { db } = view;
   const numbers = rows.flatMap((row) => row.group_number ?? []);
   if (numbers.length === 0) return rows.map((row) => ({ row, message: JSON.parse(row.page) }));
-  const earlier = db.selectFrom('deliveries').selectAll().where('group_number', 'in', numbers);
-  const history = groupBy(await earlier.where('attempts', '>', 0).orderBy('id').execute(), laneOf);
+  const history = groupBy(await triedFor(db, numbers), laneOf);
   const states = new Map<number, State>();
   if (rows.some(({ news, person }) => news === 'firing' && (person || service.wakes))) {
     const groups = await db.selectFrom('groups').select(['number', 'state']).where('number', 'in', numbers).execute();
@@ -84,8 +92,7 @@ export const sendDelivery: Errand<number[]> = {
   kind: 'delivery.send',
   async run(ids, { engine, number: attempt, signal }): Promise<Conclusion> {
     const view = await engine.view();
-    const stored = await view.db.selectFrom('deliveries').selectAll().where('id', 'in', ids).orderBy('id').execute();
-    const rows = stored.filter(({ status }) => status === 'queued');
+    const rows = (await deliveriesWith(view.db, ids)).filter(({ status }) => status === 'queued');
     const found = serviceOf(view, rows[0]?.destination ?? '');
     if (!found) {
       return (change) => record(change, rows, attempt, { result: 'rejected', reason: 'the destination was deleted' });

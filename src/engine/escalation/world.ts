@@ -1,5 +1,6 @@
 import { DAY } from '../../contract/duration.ts';
 import { describeSources, type Reason } from '../../contract/schedules/shifts.ts';
+import { prepared } from '../../store/prepared.ts';
 import type { Config } from '../config/config.ts';
 import type { Engine, View } from '../kernel.ts';
 import { atConsole } from '../people/presence.ts';
@@ -17,6 +18,8 @@ interface Spell {
 const MOST_DAYS_KEPT = 2000;
 const daysOf = new WeakMap<object, Map<string, Spell[]>>();
 
+const allTurns = prepared((db) => db.selectFrom('round_robins').selectAll());
+
 /** All that a step may read beyond its own group, loaded once so that a batch of groups needs no further query. */
 export class World {
   /** The turns given since it was loaded. */
@@ -31,7 +34,7 @@ export class World {
   ) {}
 
   static async load(view: View): Promise<World> {
-    const turns = await view.db.selectFrom('round_robins').selectAll().execute();
+    const turns = await allTurns(view.db);
     const byKey = new Map(turns.map((turn) => [turn.key, turn]));
     return new World(view.engine, view.config, await atConsole(view), await onCall(view), byKey);
   }

@@ -1,7 +1,9 @@
 // The hot path. Prometheus repeats every firing alert each minute, and nearly every repeat changes only its end.
+
 import { millis } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
 import { groupEvents } from '../../contract/groups.ts';
+import { prepared } from '../../store/prepared.ts';
 import { AlertSet } from '../alerts/alert-set.ts';
 import { GroupSet } from '../alerts/group-set.ts';
 import { ingest } from '../alerts/ingest.ts';
@@ -50,6 +52,10 @@ function saltOf(integration: Prometheus): number {
   return salt;
 }
 
+const expiriesOf = prepared((db, id: string, fingerprints: string[]) =>
+  db.selectFrom('expiries').selectAll().where('integration_id', '=', id).where('fingerprint', 'in', fingerprints),
+);
+
 /** One integration's part of a commit. */
 class Renewal {
   private readonly integration: Prometheus;
@@ -76,8 +82,7 @@ class Renewal {
     const { change, integration, rows } = this;
     const fingerprints: string[] = [];
     for (const posts of requests) for (const { fingerprint } of posts) fingerprints.push(fingerprint);
-    const known = change.db.selectFrom('expiries').selectAll().where('integration_id', '=', this.id);
-    for (const row of await known.where('fingerprint', 'in', fingerprints).execute()) rows.set(row.fingerprint, row);
+    for (const row of await expiriesOf(change.db, this.id, fingerprints)) rows.set(row.fingerprint, row);
 
     const news = this.newsIn(requests);
     if (news.length > 0) {

@@ -1,4 +1,5 @@
 import { MINUTE, SECOND } from '../../contract/duration.ts';
+import { prepared } from '../../store/prepared.ts';
 import type { Change, View } from '../kernel.ts';
 
 /** One unbroken time at a console. One that goes on ends when it would if nothing more were heard. */
@@ -65,11 +66,12 @@ export async function consoleUsed(change: Change): Promise<void> {
   await recordStay(change);
 }
 
+const stayingPast = prepared((db, at: number) => db.selectFrom('stays').select('user_name').where('to_at', '>', at));
+
 /** Everyone who has a console attached and has used it lately. */
 export async function atConsole({ engine, db, now }: View): Promise<Set<string>> {
   if (engine.parts.presentAt) return engine.parts.presentAt(now);
-  const rows = await db.selectFrom('stays').select('user_name').where('to_at', '>', now).execute();
-  return new Set(rows.map((row) => row.user_name));
+  return new Set((await stayingPast(db, now)).map((row) => row.user_name));
 }
 
 /** They are few, so all go in one step. */
