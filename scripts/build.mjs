@@ -17,8 +17,9 @@ const executable = build({
   ...bundling,
   entryPoints: { tocsin: 'src/cli/main.ts', ...Object.fromEntries(workers) },
   outdir: 'dist',
-  minify: true,
-  keepNames: true,
+  // Names stay as written, for stack traces. `keepNames` would instead set one on every closure as it is made.
+  minifyWhitespace: true,
+  minifySyntax: true,
   legalComments: 'linked',
 });
 await Promise.all([executable, buildSdk('dist/sdk')]);
