@@ -72,6 +72,8 @@ test('every view has life, and fits the smallest screen and the largest', async 
     schedules: ['◆fay', 'needs cover', /░gap░/],
     fleet: [/stalled +email/, '░ usual'],
     pulses: [/down +payment.completed/, /late +stock-sync/],
+    runs: [/asking +Free disk space/, /passed +Pause the backfill/],
+    silences: ['cluster="staging"'],
     integrations: ['prometheus', 'nightly-bakup'],
     deliveries: ['ada by ntfy', 'tickets'],
     people: [/cho +● at console/],

@@ -5,6 +5,7 @@ import { noise } from './noise.ts';
 import { outages } from './outages.ts';
 import { pulses } from './pulses.ts';
 import { team } from './team.ts';
+import { workflows } from './workflows.ts';
 
 // biome-ignore format: one scenario a line
 export const scenarios: readonly Scenario[] = [
@@ -14,4 +15,5 @@ export const scenarios: readonly Scenario[] = [
   fleet,
   pulses,
   incidents,
+  workflows,
 ];

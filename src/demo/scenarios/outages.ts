@@ -152,6 +152,10 @@ export function outages({ start, call, post }: World): Plot {
     cues: [
       ...history,
       { at: -2 * HOUR, run: certificate },
+      {
+        at: -HOUR,
+        run: () => call('cho', 'silences.create', { match: 'cluster="staging"', for: '6h', comment: 'Load test' }),
+      },
       { at: -31 * MINUTE, run: (now) => send('ReplicationLag', 'firing', now) },
       ...[4, 3, 1].map(
         (ago, at): Cue => ({ at: -ago * MINUTE, run: (now) => send('DiskFull', 'firing', now, at + 1) }),
