@@ -67,6 +67,14 @@ export class Keymap extends Signal {
     return actions;
   }
 
+  /** Why a key that these layers know does nothing just now. */
+  excuse(layers: readonly string[], key: string): string | undefined {
+    return [...this.offers]
+      .filter(({ layer }) => layers.includes(layer))
+      .flatMap(({ set }) => bindingsOf(set, this.preferences.values.keys))
+      .find(({ keys, otherwise }) => otherwise && keys.includes(key))?.otherwise;
+  }
+
   /** The first key of an action, for a hint in running text. */
   keyOf<Name extends string>(set: KeySet<Name>, name: Name): string {
     const binding = bindingsOf(set, this.preferences.values.keys).find((each) => each.name === name);

@@ -14,6 +14,8 @@ export interface Action {
   footer?: number;
   /** Set on anything that changes the daemon's state: the lowest role that may. A read-only console refuses it. */
   needs?: Role;
+  /** What its key says while the action is not offered, which keeps it out of the footer and help. */
+  otherwise?: string;
 }
 
 /** The one table behind keys, footer, help, palette and docs/keys.md. */

@@ -198,8 +198,11 @@ export class Shell extends Signal {
     if ([...this.keymap.readers].some(({ layer, read }) => layers.includes(layer) && read.current(input))) return true;
     if (sheet) return false;
     if (input.kind === 'paste') this.say('Pasted text is not run as keys; open a filter or a note first', 'warning');
-    const action = input.kind === 'key' && this.actions().find(({ keys }) => keys.includes(input.key));
+    if (input.kind !== 'key') return true;
+    const action = this.actions().find(({ keys }) => keys.includes(input.key));
+    const excuse = action ? undefined : this.keymap.excuse(layers, input.key);
     if (action) this.perform(action);
+    if (excuse) this.say(`Not done: ${excuse}`, 'warning');
     return true;
   }
 

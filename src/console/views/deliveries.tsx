@@ -14,7 +14,13 @@ import { SplitPane } from './split-pane.tsx';
 import { sendTestMessage } from './test-message.ts';
 
 const keys = defineKeys('deliveries', 'Deliveries', {
-  open: { keys: ['enter'], label: 'open group', help: 'Open the alert group that it was about', footer: 1 },
+  open: {
+    keys: ['enter'],
+    label: 'open group',
+    help: 'Open the alert group that it was about',
+    footer: 1,
+    otherwise: 'it needs a message about an alert group',
+  },
   failed: { keys: ['f'], label: 'failed only', help: 'Only those that failed, or all again', footer: 2 },
   test: { keys: ['t'], label: 'test', help: 'Send a test message the same way', needs: 'editor', footer: 3 },
 });

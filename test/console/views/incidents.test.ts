@@ -66,3 +66,12 @@ test('x asks for parameters and shows output as it comes; standalone actions are
   await screen.sees('ERROR');
   expect(screen.selected()).toContain('Flush cache');
 });
+
+test('the smallest screen says in a word whether an incident is open, and why it has no postmortem yet', async () => {
+  const t = await startActions();
+  await t.call('incidents.declare', { title: 'Slow' });
+  const screen = await openConsole(t.client, { view: 'incidents', width: 40, height: 10 });
+  await screen.selects(/INC-1 .* investigating +Slow/);
+  await screen.press('p');
+  await screen.sees('Not done: only a resolved incident');
+});

@@ -152,3 +152,13 @@ test('the config on the empty view applies as it is drawn, and puts the reader o
   await t.call('config.apply', { config: parse(drawn) });
   await screen.sees(`${name} (you)`);
 });
+
+test('a key with nothing to act on at the cursor says so, and stays out of the footer', async () => {
+  const { screen } = await onRota('schedules', 'ada');
+  await screen.selects('primary');
+  await screen.press('x');
+  await screen.sees('Not done: there is no override or swap at the cursor');
+  await screen.press('t');
+  await screen.sees('Not done: nobody else asks for cover at the cursor');
+  expect(screen.rows().at(-1)).not.toMatch(/remove|take swap/);
+});

@@ -12,8 +12,22 @@ import { TextScreen } from '../../widgets/scroller.tsx';
 import { placeName, stateLine } from './wording.ts';
 
 export const runKeys = defineKeys('actionRun', 'A run of an action', {
-  approve: { keys: ['a'], label: 'approve', help: 'Let this run go ahead', needs: 'editor', footer: 1 },
-  cancel: { keys: ['C'], label: 'cancel', help: 'Turn this run down, or end it', needs: 'receiver', footer: 2 },
+  approve: {
+    keys: ['a'],
+    label: 'approve',
+    help: 'Let this run go ahead',
+    needs: 'editor',
+    footer: 1,
+    otherwise: 'it does not wait for approval',
+  },
+  cancel: {
+    keys: ['C'],
+    label: 'cancel',
+    help: 'Turn this run down, or end it',
+    needs: 'receiver',
+    footer: 2,
+    otherwise: 'it is not running',
+  },
   copy: { keys: ['y'], label: 'copy', help: 'Copy the output', footer: 3 },
 });
 

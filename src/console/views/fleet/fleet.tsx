@@ -22,7 +22,7 @@ const keys = defineKeys('fleet', 'Fleet', {
   previous: { keys: ['shift+tab', 'h', 'left'], label: 'previous list', help: 'The list before' },
   open: { keys: ['enter'], label: 'open', help: 'Open: charts, errors, runs or a thread dump', footer: 2 },
   online: { keys: ['o'], label: 'online only', help: 'Hide or show workers that are offline', footer: 3 },
-  alerts: { keys: ['a'], label: 'alerts', help: 'Go to its alerts', footer: 3 },
+  alerts: { keys: ['a'], label: 'alerts', help: 'Go to its alerts', footer: 3, otherwise: 'nothing here has an alert' },
   forget: { keys: ['X'], label: 'forget', help: 'Forget a queue that is gone for good', needs: 'editor' },
 });
 

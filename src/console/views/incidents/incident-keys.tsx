@@ -23,14 +23,40 @@ const needs = 'receiver';
 
 export const incidentKeys = defineKeys('incident', 'An incident', {
   status: { keys: ['s'], label: 'status', help: 'Set its status', needs, footer: 2 },
-  resolve: { keys: ['r'], label: 'resolve', help: 'Resolve it', needs, footer: 3 },
+  resolve: {
+    keys: ['r'],
+    label: 'resolve',
+    help: 'Resolve it',
+    needs,
+    footer: 3,
+    otherwise: 'it needs an open incident',
+  },
   note: { keys: ['n'], label: 'note', help: 'Add an internal or external note', needs, footer: 4 },
-  page: { keys: ['+'], label: 'responder', help: 'Page someone to join', needs, footer: 5 },
+  page: {
+    keys: ['+'],
+    label: 'responder',
+    help: 'Page someone to join',
+    needs,
+    footer: 5,
+    otherwise: 'it needs an open incident',
+  },
   action: { keys: ['x'], label: 'action', help: 'Run a runbook action on it, or see a run', needs, footer: 6 },
   edit: { keys: ['e'], label: 'edit', help: 'Change its title, severity, lead, summary or impact', needs, footer: 7 },
-  groups: { keys: ['o'], label: 'alerts', help: 'Go to one of its alert groups', footer: 9 },
-  unlink: { keys: ['U'], label: 'unlink', help: 'Unlink an alert group', needs },
-  postmortem: { keys: ['p'], label: 'postmortem', help: 'Read its postmortem draft', footer: 2 },
+  groups: {
+    keys: ['o'],
+    label: 'alerts',
+    help: 'Go to one of its alert groups',
+    footer: 9,
+    otherwise: 'no alert group is linked',
+  },
+  unlink: { keys: ['U'], label: 'unlink', help: 'Unlink an alert group', needs, otherwise: 'no alert group is linked' },
+  postmortem: {
+    keys: ['p'],
+    label: 'postmortem',
+    help: 'Read its postmortem draft',
+    footer: 2,
+    otherwise: 'only a resolved incident has a postmortem draft',
+  },
 });
 
 export const postmortemKeys = defineKeys('postmortem', 'A postmortem draft', {

@@ -91,7 +91,7 @@ function Incidents({ subject }: ViewProps): ReactNode {
       cell: (row) => incidentName(row.number),
     },
     { title: 'SEV', width: 3, cell: severityLine },
-    { title: 'STATUS', width: 13, from: 50, cell: statusLine },
+    { title: 'STATUS', width: widest(rows, ({ status }) => status, 8, 13), cell: statusLine },
     { title: 'TITLE', cell: ({ title, ended_at }) => (ended_at ? muted(title) : title) },
     { title: 'IMPACT', width: widest(rows, impactOf, 6, 24), from: 100, cell: (row) => muted(impactOf(row)) },
     { title: 'LEAD', width: widest(rows, ({ lead }) => lead ?? '', 6, 14), from: 64, cell: leadLine },

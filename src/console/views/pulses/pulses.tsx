@@ -31,9 +31,21 @@ import {
 
 const keys = defineKeys('pulses', 'Pulses', {
   open: { keys: ['enter'], label: 'open', help: 'Open: its pings with their output, and its outages', footer: 1 },
-  alerts: { keys: ['a'], label: 'alerts', help: 'Go to its alert', footer: 2 },
+  alerts: {
+    keys: ['a'],
+    label: 'alerts',
+    help: 'Go to its alert',
+    footer: 2,
+    otherwise: 'only a pulse that is down has an alert',
+  },
   pause: { keys: ['p'], label: 'pause', help: 'Stop watching until it is next heard from', needs: 'editor', footer: 3 },
-  copy: { keys: ['y'], label: 'copy address', help: 'Copy the address that pings it', footer: 4 },
+  copy: {
+    keys: ['y'],
+    label: 'copy address',
+    help: 'Copy the address that pings it',
+    footer: 4,
+    otherwise: 'only a check or a heartbeat has an address',
+  },
   forget: { keys: ['X'], label: 'forget', help: 'Forget all that is known of it', needs: 'editor', footer: 21 },
 });
 

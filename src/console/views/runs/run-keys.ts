@@ -6,11 +6,45 @@ import { form } from '../../widgets/form.tsx';
 import { confirm } from '../../widgets/menu.tsx';
 
 export const runKeys = defineKeys('run', 'A run', {
-  approve: { keys: ['a'], label: 'approve', help: 'Approve what it waits for', footer: 2, needs: 'receiver' },
-  reject: { keys: ['r'], label: 'reject', help: 'Reject it, with a reason', footer: 3, needs: 'receiver' },
-  push: { keys: ['p'], label: 'push through', help: 'End its wait or time gate now', footer: 4, needs: 'editor' },
-  cancel: { keys: ['c'], label: 'cancel', help: 'Cancel the run', footer: 5, needs: 'receiver' },
-  group: { keys: ['o'], label: 'open alert', help: 'Open the alert group that started it', footer: 8 },
+  approve: {
+    keys: ['a'],
+    label: 'approve',
+    help: 'Approve what it waits for',
+    footer: 2,
+    needs: 'receiver',
+    otherwise: 'nothing here waits for approval',
+  },
+  reject: {
+    keys: ['r'],
+    label: 'reject',
+    help: 'Reject it, with a reason',
+    footer: 3,
+    needs: 'receiver',
+    otherwise: 'nothing here waits for approval',
+  },
+  push: {
+    keys: ['p'],
+    label: 'push through',
+    help: 'End its wait or time gate now',
+    footer: 4,
+    needs: 'editor',
+    otherwise: 'nothing here is at a wait or a time gate',
+  },
+  cancel: {
+    keys: ['c'],
+    label: 'cancel',
+    help: 'Cancel the run',
+    footer: 5,
+    needs: 'receiver',
+    otherwise: 'nothing here is running',
+  },
+  group: {
+    keys: ['o'],
+    label: 'open alert',
+    help: 'Open the alert group that started it',
+    footer: 8,
+    otherwise: 'it needs a run that an alert group started',
+  },
 });
 
 /** `step` is the item that the keys act on; `next` names what an approval lets happen. */

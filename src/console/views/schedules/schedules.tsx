@@ -41,8 +41,22 @@ const keys = defineKeys('schedules', 'Schedules', {
   unmark: { keys: ['esc'], label: 'unmark', help: 'Drop the marked range', footer: 0.5 },
   override: { keys: ['o'], label: 'override', help: 'Put someone on call from the cursor', needs, footer: 2 },
   swap: { keys: ['s'], label: 'swap', help: 'Ask for cover from the cursor', needs, footer: 3 },
-  take: { keys: ['t'], label: 'take swap', help: 'Take the request for cover at the cursor', needs, footer: 0.7 },
-  remove: { keys: ['x'], label: 'remove', help: 'Remove the override or swap at the cursor', needs, footer: 4 },
+  take: {
+    keys: ['t'],
+    label: 'take swap',
+    help: 'Take the request for cover at the cursor',
+    needs,
+    footer: 0.7,
+    otherwise: 'nobody else asks for cover at the cursor',
+  },
+  remove: {
+    keys: ['x'],
+    label: 'remove',
+    help: 'Remove the override or swap at the cursor',
+    needs,
+    footer: 4,
+    otherwise: 'there is no override or swap at the cursor',
+  },
   feed: { keys: ['y'], label: 'copy feed', help: "Copy the link to this schedule's calendar feed" },
 });
 
