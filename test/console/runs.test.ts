@@ -89,3 +89,15 @@ test('lanes part and meet', () => {
   const rows = graphRows({ nodes: [...'abcd'].map((id) => ({ id, name: id })), edges, items: [] });
   expect(rows.map(({ lanes }) => textOf(lanes).trimEnd())).toEqual(['○─┬─╮', '│ │ ○', '│ ○ │', '○─┴─╯']);
 });
+
+test("at 80 columns no word of a run's row is cut, and a node's values are in line", async () => {
+  const { screen } = await started();
+  screen.resize(80, 24);
+  await screen.selects(/db-1 is full +\S+ +Clean it up\?$/);
+  await screen.press('a');
+  await screen.sees('y approve');
+  await screen.press('y', 'enter');
+  await screen.selects('Settle');
+  await screen.press('k');
+  await screen.sees(/│ result {3}approved\n.*│ records {2}\[/);
+});

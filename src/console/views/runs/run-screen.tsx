@@ -32,8 +32,10 @@ function preview(item: RunItem | undefined, width: number): Line[] {
   const opened = entries.flatMap(([name, inner]): [string, unknown][] =>
     isFields(inner) ? Object.entries(inner).map(([key, each]) => [`${name}.${key}`, each]) : [[name, inner]],
   );
-  const telling = opened.filter(([, inner]) => inner !== null && inner !== '');
-  return telling.slice(0, 30).flatMap(([name, inner]) => {
+  const telling = opened.filter(([, inner]) => inner !== null && inner !== '').slice(0, 30);
+  const names = Math.min(Math.floor(width / 3), Math.max(0, ...telling.map(([key]) => key.length)));
+  return telling.flatMap(([key, inner]) => {
+    const name = key.padEnd(names);
     const rows = paragraphs(typeof inner === 'string' ? inner : JSON.stringify(inner), width - name.length - 2, 5);
     return rows.map((row, at): Line => [muted(at ? ' '.repeat(name.length) : name), '  ', row]);
   });

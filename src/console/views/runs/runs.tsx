@@ -29,6 +29,8 @@ const EMPTY = [
 ];
 
 function columnsOf(rows: readonly Run[], width: number, now: number, me?: string): Column<Run>[] {
+  // With less room a step's note would be cut short; the pane beneath has it.
+  const roomy = width >= 90;
   return [
     {
       title: 'RUN',
@@ -40,14 +42,14 @@ function columnsOf(rows: readonly Run[], width: number, now: number, me?: string
     { title: 'WORKFLOW', width: widest(rows, ({ canvas }) => canvas, 8, 22), from: 90, cell: ({ canvas }) => canvas },
     {
       title: 'TITLE',
-      width: width < 70 ? undefined : widest(rows, ({ title }) => title, 10, Math.floor(width / 4)),
+      width: width < 70 ? undefined : widest(rows, ({ title }) => title, 10, Math.floor(width * (roomy ? 0.25 : 0.4))),
       cell: ({ title }) => title,
     },
     { title: 'AGE', width: 4, align: 'right', from: 50, cell: (run) => muted(age(run.started_at, now)) },
     {
       title: 'AT',
       from: 70,
-      cell: (run) => (run.at ? joined([run.at.name, stepNote(run.at, now, me)]) : muted(`took ${took(run)}`)),
+      cell: (run) => (run.at ? joined([run.at.name, roomy && stepNote(run.at, now, me)]) : muted(`took ${took(run)}`)),
     },
   ];
 }
