@@ -50,6 +50,7 @@ test('why, doctor, insights as CSV, and replay as a gate and in the console', as
   await screen.sees('Config file');
   await screen.press('enter', 'enter');
   await expect.poll(() => screen.text(), { timeout: 30_000 }).toContain('The same pages as were sent');
+  await screen.sees(/Replayed 1 payload since (\w+ )?\d\d:\d\d\. /);
 });
 
 test('test runs with no daemon, sends nothing, and shows a failure as a diff of timelines', async () => {

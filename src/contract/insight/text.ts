@@ -13,10 +13,12 @@ const change = (before: number, after: number): string =>
 
 type Worse = ReplayReport['lost'][number];
 
-const toSecond = (time: string): string => time.replace(/\.\d+/, '');
+type When = (time: string) => string;
+
+const toSecond: When = (time) => time.replace(/\.\d+/, '');
 
 /** Alerts of one group that fare alike. Each is named by the labels that tell it from the others. */
-function groupLines(alerts: [Worse, ...Worse[]]): string[] {
+function groupLines(alerts: [Worse, ...Worse[]], when: When): string[] {
   const [{ number, title, at, paged, why, labels: first }] = alerts;
   const tells = ([name]: [string, string]): boolean =>
     alerts.length === 1 || alerts.some(({ labels }) => labels[name] !== first[name]);
@@ -27,18 +29,18 @@ function groupLines(alerts: [Worse, ...Worse[]]): string[] {
     const name = pairs.join(' ') || (alerts.length > 1 && fingerprint);
     return name ? `    · ${shorten(plainLine(name), 200)}` : [];
   });
-  const heading = `  #${number} ${shorten(plainLine(title), 80)} (${toSecond(at)}) paged ${paged.join(', ')}`;
+  const heading = `  #${number} ${shorten(plainLine(title), 80)} (${when(at)}) paged ${paged.join(', ')}`;
   return [heading, ...named, `    now: ${plainLine(why)}`];
 }
 
-function worseText(heading: string, listed: Worse[], count: number): string {
+function worseText(heading: string, listed: Worse[], count: number, when: When): string {
   if (count === 0) return '';
   const alike = groupBy(listed.slice(0, SHOWN), ({ number, why }) => `${number} ${why}`);
   const rest = count > SHOWN ? [`  and ${count - SHOWN} more; --json lists up to 1,000`] : [];
-  return [heading, ...[...alike.values()].flatMap(groupLines), ...rest].join('\n');
+  return [heading, ...[...alike.values()].flatMap((alerts) => groupLines(alerts, when)), ...rest].join('\n');
 }
 
-export function replayText(report: ReplayReport): string {
+export function replayText(report: ReplayReport, when = toSecond): string {
   const { actual, replayed, lost_count, later_count } = report;
   const rows = [...report.people, ...report.destinations.map((row) => ({ ...row, name: `(${row.name})` }))];
   const cells = [
@@ -63,15 +65,20 @@ export function replayText(report: ReplayReport): string {
     : '✓ Every alert that paged someone would still reach someone.';
   return [
     [
-      `Replayed ${counted(report.payloads, 'payload')} since ${toSecond(report.since)}. Nothing was sent or changed.`,
+      `Replayed ${counted(report.payloads, 'payload')} since ${when(report.since)}. Nothing was sent or changed.`,
       ...report.missing.map((line) => `Missing: ${line}`),
     ].join('\n'),
-    worseText(`✗ ${counted(lost_count, 'alert')} paged someone, and would reach nobody:`, report.lost, lost_count) ||
-      verdict,
+    worseText(
+      `✗ ${counted(lost_count, 'alert')} paged someone, and would reach nobody:`,
+      report.lost,
+      lost_count,
+      when,
+    ) || verdict,
     worseText(
       `! ${counted(later_count, 'alert')} would page later than someone really answered:`,
       report.later,
       later_count,
+      when,
     ),
     totals.join('\n'),
     loads,

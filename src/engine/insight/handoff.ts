@@ -1,6 +1,7 @@
 import { DateTime } from 'luxon';
 import { DAY, formatDuration, HOUR, iso } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
+import { incidentName } from '../../contract/incidents/words.ts';
 import type { Handoff } from '../../contract/insight/reports.ts';
 import { shortId } from '../../contract/mutes.ts';
 import type { Parsed } from '../../contract/operations.ts';
@@ -41,7 +42,9 @@ async function stillOpen({ call: { engine, caller }, view, when }: Shift): Promi
   const { groups } = await engine.call('groups.list', { limit: MOST_ITEMS }, caller);
   const { firing, acknowledged, silenced } = await engine.call('groups.count', {}, caller);
   const items = groups.map(({ number, title, severity, state, created_at, next }) => {
-    const then = next ? `; ${next.text}${next.at ? ` at ${when(next.at)}` : ''}` : '';
+    // For a firing group the forecast is a bare name.
+    const lead = state === 'firing' && next?.at ? 'next: ' : '';
+    const then = next ? `; ${lead}${next.text}${next.at ? ` at ${when(next.at)}` : ''}` : '';
     return `#${number} ${shorten(title, 120)}: ${severity}, ${state}, open ${formatDuration(view.now - Date.parse(created_at))}${then}`;
   });
   return items.length > 0 ? cut(items, firing + acknowledged + silenced) : ['Nothing.'];
@@ -95,7 +98,7 @@ async function incidents({ call: { engine, caller }, since }: Shift): Promise<st
   return cut(
     recent.map(
       ({ number, title, severity, status, lead }) =>
-        `Incident ${number}, ${shorten(title, 120)}: ${severity}, ${status}${lead ? `, led by ${lead}` : ''}`,
+        `${incidentName(number)} ${shorten(title, 120)}: ${severity}, ${status}${lead ? `, led by ${lead}` : ''}`,
     ),
   );
 }

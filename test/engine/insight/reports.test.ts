@@ -44,7 +44,7 @@ test('handoff gives the shift on one page, before and after it ends, and sends i
     'Silences about to end': [
       expect.stringMatching(/^Tue 6 Jan 19:00: silence \w+ of team="db", by owner \(upgrade\)/),
     ],
-    Incidents: [expect.stringContaining('Checkout is slow')],
+    Incidents: [expect.stringMatching(/^INC-1 Checkout is slow: /)],
     Notes: ['Mon 5 Jan 11:04, ada on #1: grew the volume'],
     'Who is next': ['primary: ada until Tue 6 Jan 10:00, then ben'],
   });
@@ -55,6 +55,13 @@ test('handoff gives the shift on one page, before and after it ends, and sends i
   expect(sent).toMatchObject({ title: 'Handoff of primary: ada to ben', since: '2026-01-05T09:00:00.000Z' });
   await t.expectPages('hook notice');
   await expect(t.call('handoff.send', { to: 'push' })).rejects.toThrow('push has no `topic`');
+});
+
+test('handoff says that the name beside a firing group is who comes next', async () => {
+  const t = await start([{ notify: { users: ['ada'] } }, { wait: '10m' }, { notify: { users: ['ben'] } }]);
+  await t.fire('disk');
+  await t.pages();
+  expect((await t.call('handoff.show', {})).markdown).toMatch(/firing, open \w+; next: ben at Mon 5 Jan 10:10/);
 });
 
 test('insights count hours by the schedule of the time, and find flapping and ignored alerts', async () => {
@@ -88,6 +95,10 @@ test('the console offers the handoff near the end of a shift, and charts insight
   await screen.sees('grew the volume');
   await screen.press(':', ...'insights', 'enter');
   await screen.sees('3 at night, 22.8h on call, acks in 4m');
+  const flaps = screen.rows().filter((row) => row.startsWith(' flap '));
+  expect(flaps.map((row) => row.indexOf('█'))).toEqual(Array(3).fill(flaps[0].indexOf('█')));
+  screen.resize(40, 10);
+  await screen.sees(/to ack +median/);
 });
 
 test("nothing of a restricted team's shows in anyone else's handoff, insights or findings", async () => {

@@ -76,6 +76,10 @@ test('w explains the selected group, and serious findings show in the header', a
   await screen.sees('Route 1 (team="web") did not match');
   await screen.press('m');
   await screen.sees('It has not paged owner');
+  await screen.press('p');
+  await screen.sees('type to search');
+  await screen.press('be', 'enter');
+  await screen.sees('It paged ben by sms');
   await t.apply({ integrations: [{ ...scripts, chain: 'main', routes: [routes[1], { ...routes[2], chain: 'web' }] }] });
   await screen.sees('1 set-up fault');
   await screen.press(':', ...'doctor', 'enter');

@@ -7,7 +7,7 @@ import { counted } from '../../../contract/text.ts';
 import { useKeys, useShell } from '../../shell/hooks.ts';
 import { defineKeys } from '../../shell/keys.ts';
 import type { View } from '../../shell/view.ts';
-import { bold, fit, type Line, muted, toned, wrap } from '../../text/line.ts';
+import { bold, fit, type Line, muted, toned, widthOf, wrap } from '../../text/line.ts';
 import { sparkline } from '../../text/sparkline.ts';
 import { Empty, facts, Waiting } from '../../widgets/panes.tsx';
 import { TextScreen } from '../../widgets/scroller.tsx';
@@ -20,9 +20,15 @@ const keys = defineKeys('insights', 'Insights', {
 
 const WINDOWS = ['30d', '90d', '1d', '7d'];
 
-function chart(title: Line, rows: { name: string; value: number; aside: string }[], width: number): Line[] {
+const longestName = (rows: { name: string }[]): number => Math.max(0, ...rows.map(({ name }) => widthOf(name)));
+
+function chart(
+  title: Line,
+  rows: { name: string; value: number; aside: string }[],
+  longest: number,
+  width: number,
+): Line[] {
   if (rows.length === 0) return [];
-  const longest = Math.max(...rows.map(({ name }) => name.length));
   const [names, bars] = [Math.min(longest + 1, 48, Math.floor(width * 0.35)), Math.min(20, Math.floor(width / 6))];
   const most = Math.max(...rows.map(({ value }) => value));
   const line = ({ name, value, aside }: (typeof rows)[number]): Line => [
@@ -42,6 +48,14 @@ function linesOf(insights: Insights, width: number): Line[] {
     value: pages,
     aside: `${night_pages} at night, ${on_call_hours}h on call${median === null ? '' : `, acks in ${formatDuration(median)}`}`,
   }));
+  const rankings = RANKINGS.map(({ title, list, by }) => ({
+    title,
+    rows: insights[list]
+      .slice(0, 10)
+      .map((row) => ({ name: row.name, value: row[by], aside: `${row.integration}, ${counted(row.pages, 'page')}` })),
+  }));
+  // The rankings name the same alerts, so their bars begin in one column.
+  const longest = longestName(rankings.flatMap(({ rows }) => rows));
   return [
     ...insights.missing.flatMap((line) => wrap(muted(line), width)),
     ...facts(
@@ -50,18 +64,13 @@ function linesOf(insights: Insights, width: number): Line[] {
           'groups a day',
           [sparkline(daily, Math.max(1, Math.min(daily.length, width - 30))), muted(` at most ${Math.max(...daily)}`)],
         ],
-        ['to acknowledge', spreadText(insights.to_acknowledge)],
+        [width < 48 ? 'to ack' : 'to acknowledge', spreadText(insights.to_acknowledge)],
         ['to resolve', spreadText(insights.to_resolve)],
       ],
       width,
     ),
-    ...chart(bold('Pages'), people, width),
-    ...RANKINGS.flatMap(({ title, list, by }) => {
-      const rows = insights[list]
-        .slice(0, 10)
-        .map((row) => ({ name: row.name, value: row[by], aside: `${row.integration}, ${counted(row.pages, 'page')}` }));
-      return chart(bold(title), rows, width);
-    }),
+    ...chart(bold('Pages'), people, longestName(people), width),
+    ...rankings.flatMap(({ title, rows }) => chart(bold(title), rows, longest, width)),
   ];
 }
 

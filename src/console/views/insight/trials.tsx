@@ -10,6 +10,7 @@ import { useKeys, useShell } from '../../shell/hooks.ts';
 import { defineKeys } from '../../shell/keys.ts';
 import type { View } from '../../shell/view.ts';
 import { bold, type Line, muted, toned, wrap } from '../../text/line.ts';
+import { moment } from '../../text/time.ts';
 import { type Field, form } from '../../widgets/form.tsx';
 import { Empty } from '../../widgets/panes.tsx';
 import { TextScreen } from '../../widgets/scroller.tsx';
@@ -25,7 +26,7 @@ interface Trial {
   about: string;
   fields: Record<string, Field>;
   args(values: Record<string, string>): string[];
-  text(answer: unknown): string;
+  text(answer: unknown, now: number): string;
 }
 
 const TONES = { '✓': 'ok', '✗': 'critical', '!': 'warning', '-': 'critical', '+': 'warning' } as const;
@@ -33,7 +34,8 @@ const TONES = { '✓': 'ok', '✗': 'critical', '!': 'warning', '-': 'critical',
 function linesOf(text: string, width: number): Line[] {
   return text.split('\n').flatMap((line) => {
     const tone = TONES[line.trimStart().charAt(0) as keyof typeof TONES];
-    return line ? wrap(tone ? toned(tone, line) : line, width, 4) : '';
+    const hang = /^ *(?:[✓✗!·+-] )?/.exec(line)?.[0].length;
+    return line ? wrap(tone ? toned(tone, line) : line, width, hang) : '';
   });
 }
 
@@ -60,9 +62,8 @@ function TrialScreen({ trial }: { trial: Trial }): ReactNode {
     try {
       const { runOwnCommand } = await import('../../../client/own-command.ts');
       const around = { target: shell.client.target, env: shell.surroundings.env, signal: mine.signal };
-      update({
-        text: trial.text(await runOwnCommand(given, { ...around, progress: (percent) => update({ percent }) })),
-      });
+      const answer = await runOwnCommand(given, { ...around, progress: (percent) => update({ percent }) });
+      update({ text: trial.text(answer, shell.session.now()) });
     } catch (error) {
       update({ text: mine.signal.aborted ? 'Cancelled.' : `✗ ${messageOf(error)}` });
     }
@@ -100,7 +101,7 @@ export const replayView = viewOf('replay', {
     since: { label: 'Since', initial: '30d' },
   },
   args: ({ file, since }) => ['replay', '--progress', `--since=${since}`, ...(file ? [`--file=${file}`] : [])],
-  text: (answer) => replayText(answer as ReplayReport),
+  text: (answer, now) => replayText(answer as ReplayReport, (time) => moment(time, now)),
 });
 
 export const testsView = viewOf('test', {

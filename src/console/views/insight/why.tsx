@@ -5,7 +5,7 @@ import { defineKeys } from '../../shell/keys.ts';
 import { useLive } from '../../shell/live.ts';
 import { bold, fit, type Line, muted, toned, wrap } from '../../text/line.ts';
 import { moment } from '../../text/time.ts';
-import { form } from '../../widgets/form.tsx';
+import { choose } from '../../widgets/menu.tsx';
 import { Waiting } from '../../widgets/panes.tsx';
 import { TextScreen } from '../../widgets/scroller.tsx';
 import type { GroupAction } from '../alerts/group-action.ts';
@@ -47,15 +47,12 @@ function Why({ number }: { number: number }): ReactNode {
   );
   useKeys(keys, {
     me: () => setUser(user ? undefined : shell.session.me?.name),
-    person: () =>
-      form(shell, {
-        title: `Why did #${number} page, or not page…`,
-        fields: { name: { label: 'Person' } },
-        async submit({ name }) {
-          await shell.client.call('groups.why', { number, user: name });
-          setUser(name);
-        },
-      }),
+    async person() {
+      const people = await shell.wait(shell.client.call('users.list', {}));
+      const choices = people.map(({ name }) => ({ label: name, value: name }));
+      const name = await choose(shell, { title: `Why did #${number} page, or not page…`, search: true, choices });
+      if (name) setUser(name);
+    },
   });
   const { data } = live;
   if (!data) return <Waiting on={live} />;
