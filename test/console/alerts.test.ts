@@ -17,7 +17,7 @@ test('a shift: acknowledge, silence, note, resolve and undo, all typed in one bu
   // The selection has fallen to another row, yet undo means the resolve.
   await screen.press('u');
   await reaches('firing', 'silenced', 'acknowledged');
-  await screen.sees(/firing .* cert/);
+  await screen.selects(/firing .* cert/);
   await screen.press('G', 'u');
   await reaches('firing', 'firing', 'acknowledged');
 });

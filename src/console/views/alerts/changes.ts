@@ -23,6 +23,8 @@ export function nameOf(groups: readonly { number: number }[]): string {
 
 /** Changes that show at once, go to the daemon in order, and are taken back on screen if it refuses. */
 export class Changes extends Signal {
+  /** The group that an undo is bringing back to the list, for the selection to return to. */
+  returning: number | undefined;
   private latest: { undo: Change; groups: readonly Group[]; at: number } | undefined;
   private readonly expected = new Map<number, Partial<Group>>();
   private sending: Promise<unknown> = Promise.resolve();
@@ -41,6 +43,7 @@ export class Changes extends Signal {
   /** The person has turned to something else, so `u` now means what they are looking at. */
   moveOn(): void {
     this.latest = undefined;
+    this.returning = undefined;
   }
 
   shown<G extends Group>(group: G): G {

@@ -71,12 +71,25 @@ export class AlertList extends Signal {
       else marks.delete(group.number);
     }
     window.apply(update);
+    this.followUndo(update);
     this.details.outdate(update.fresh || update.reset ? undefined : update.groups);
     if (update.reset || (window.error && !window.loaded)) void this.shell.attempt(() => this.reload());
     else if (window.error) window.retry();
     if (!this.followsTop) return;
     if (window.unsettled) window.settle();
     if (window.index > 0) void window.select(Number.NEGATIVE_INFINITY);
+  }
+
+  /** Left on the neighbour, the selection would take the key that is meant for the group just brought back. */
+  private followUndo({ groups }: Update): void {
+    const { changes, window } = this;
+    const group = groups.find(({ number }) => number === changes.returning);
+    if (!group || group.state === 'resolved') return;
+    changes.returning = undefined;
+    const at = window.rows.findIndex(({ number }) => number === group.number);
+    if (at < 0 || at === window.index) return;
+    this.select(at);
+    window.slidAt = performance.now();
   }
 
   select(index: number): void {

@@ -130,7 +130,11 @@ export const undo: GroupAction = {
     !changes.undoable(group) && !groups.some(reversalOf) && 'there is nothing to take back',
   async run({ shell, group: selected, groups, changes }) {
     const latest = changes.undoable(selected);
-    if (latest) return changes.make(latest.groups, latest.undo);
+    if (latest) {
+      const [only, second] = latest.groups;
+      if (!second && only?.number !== selected.number) changes.returning = only?.number;
+      return changes.make(latest.groups, latest.undo);
+    }
     const made = [...new Set(groups.flatMap((group) => reversalOf(group) ?? []))].map((name) =>
       changes.make(
         groups.filter((group) => reversalOf(group) === name),
