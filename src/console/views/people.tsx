@@ -34,10 +34,11 @@ const keys = defineKeys('people', 'People', {
 function PersonPane({ person, people, now }: { person: Person; people: Colleagues; now: number }): ReactNode {
   const { name, email, role, timezone, teams, disabled } = person;
   const { data } = useLive('schedules.upcoming', { user: name }, { on: SCHEDULE_EVENTS, every: MINUTE });
+  const names = widest(data ?? [], ({ schedule }) => schedule, 1, 24);
   const shifts = (data ?? []).map(({ schedule, start, end }): Line => {
     const begins = Date.parse(start);
     const length = end && muted(`  ${timeLeft(Date.parse(end) - Math.max(now, begins))}${begins > now ? '' : ' left'}`);
-    return [fit(begins > now ? muted(dayAndTime(start)) : bold('now'), 18), schedule, length];
+    return [fit(begins > now ? muted(dayAndTime(start)) : bold('now'), 18), fit(schedule, names), length];
   });
   const told: [string, Line][] = [
     ['disabled', disabled && toned('warning', 'cannot sign in, and is never paged')],

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { scripts, standIn, startTocsin } from '../../support/tocsin.ts';
-import { onRota, viewing } from './rota.ts';
+import { onRota, rota, viewing } from './rota.ts';
 
 test('integrations show their address, last alert and refusals, and a key can be replaced', async () => {
   const t = await startTocsin();
@@ -65,4 +65,13 @@ test('people show their time and shifts, and an admin is warned before disabling
   await screen.press('E');
   await screen.selects('○ away');
   expect((await t.call('users.list')).filter(({ disabled }) => disabled)).toEqual([]);
+});
+
+test("a person's shifts on several schedules are in columns", async () => {
+  const other = { name: 'db', layers: [{ rotate: ['ben', 'ada'], every: '1d', start: '2026-01-05T09:00' }] };
+  const t = await startTocsin({ ...rota, schedules: [...rota.schedules, other] });
+  const screen = await viewing(t, 'people', 'ada');
+  await screen.selects('owner');
+  await screen.press('j');
+  await screen.sees(/ db {7}1d\n.* primary {2}1d/);
 });
