@@ -55,7 +55,11 @@ export function edit({ before, after }: Typing, input: Input, longest = 4096): T
 
 /** The line with its caret, scrolled so that the caret is within `width`. */
 export function typingLine({ before, after }: Typing, width: number, placeholder = ''): Line {
-  if (!before && !after) return [filled('text', ' '), muted(placeholder)];
+  if (!before && !after) {
+    // The caret lies on the example, which so keeps its place as the focus comes and goes.
+    const first = firstCharacter(placeholder);
+    return [filled('text', first || ' '), muted(placeholder.slice(first.length))];
+  }
   const caret = firstCharacter(after);
   const hidden = textWidth(before) + 3 - width;
   return [

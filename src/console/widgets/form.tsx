@@ -2,7 +2,7 @@ import { type ReactNode, useState } from 'react';
 import { messageOf } from '../../contract/errors.ts';
 import { useRawInput, useShell } from '../shell/hooks.ts';
 import type { Shell } from '../shell/shell.ts';
-import { bold, fit, type Line, muted, toned, wrap } from '../text/line.ts';
+import { bold, filled, fit, type Line, muted, toned, wrap } from '../text/line.ts';
 import { Lines, useSize } from './area.tsx';
 import { edit, type Typing, typed, typing, typingLine } from './editing.ts';
 import { Sheet } from './sheet.tsx';
@@ -10,6 +10,8 @@ import { Sheet } from './sheet.tsx';
 export interface Field {
   label: string;
   initial?: string;
+  /** Typing replaces the initial text, where `2h` and `30m` must not make `2h30m`. The editing keys keep it. */
+  suggested?: boolean;
   /** An example, shown while the field is empty. */
   placeholder?: string;
   /** Makes it a choice, made with ← and → or a first letter. */
@@ -53,15 +55,19 @@ export function Form<Name extends string>(props: FormProps<Name>): ReactNode {
     fields.map(([name, field]) => typing(shell.drafts.get(title)?.[name] ?? field.initial ?? field.options?.[0])),
   );
   const [focus, setFocus] = useState(0);
+  const [edited, setEdited] = useState<number[]>([]);
   const [problem, setProblem] = useState<string>();
   const [sending, setSending] = useState(false);
   const valuesOf = (all: Typing[]): Record<Name, string> =>
     Object.fromEntries(fields.map(([name], at) => [name, typed(all[at] ?? typing()).trim()])) as Record<Name, string>;
   const values = valuesOf(texts);
+  const { suggested, initial } = fields[focus]?.[1] ?? {};
+  const suggesting = suggested && initial && !edited.includes(focus) && typed(texts[focus] ?? typing()) === initial;
 
   function change(text: Typing): void {
     const changed = texts.with(focus, text);
     setTexts(changed);
+    if (suggesting) setEdited([...edited, focus]);
     setProblem(undefined);
     onChange?.(valuesOf(changed));
     if (!draft) return;
@@ -85,7 +91,11 @@ export function Form<Name extends string>(props: FormProps<Name>): ReactNode {
       close(values);
       if (typeof result === 'string') shell.say(result);
     } catch (error) {
-      setProblem(messageOf(error));
+      const message = messageOf(error);
+      // A refusal quotes the value that it is about.
+      const at = fields.findIndex(([name]) => values[name as Name] && message.includes(`"${values[name as Name]}"`));
+      if (at >= 0) setFocus(at);
+      setProblem(message);
       setSending(false);
     }
   }
@@ -99,7 +109,10 @@ export function Form<Name extends string>(props: FormProps<Name>): ReactNode {
     else if (['enter', 'tab', 'down'].includes(key)) setFocus((focus + 1) % fields.length);
     else if (['shift+tab', 'up'].includes(key)) setFocus((focus + fields.length - 1) % fields.length);
     else if (field?.options) change(typing(nextOption(field.options, typed(text), key) ?? typed(text)));
-    else change(edit(text, input, field?.longest) ?? text);
+    else {
+      const replaces = suggesting && (input.kind === 'paste' || /^[^,]$/u.test(key));
+      change(edit(replaces ? typing() : text, input, field?.longest) ?? text);
+    }
     return true;
   });
 
@@ -114,7 +127,9 @@ export function Form<Name extends string>(props: FormProps<Name>): ReactNode {
           toned('accent', ' ›'),
           !typed(text) && muted(`  ${options.filter(Boolean).join(' · ')}`),
         ]
-      : typingLine(text, width - labels - 4, placeholder);
+      : suggesting
+        ? filled('text', typed(text))
+        : typingLine(text, width - labels - 4, placeholder);
     return [here ? toned('accent', ' › ') : '   ', fit(here ? label : muted(label), labels), here ? active : resting];
   });
   const notes = problem ? [toned('critical', `✗ ${problem}`)] : (note?.(values) ?? []);

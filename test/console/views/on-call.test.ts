@@ -61,3 +61,24 @@ test('with no schedule, the view gives config that makes one', async () => {
   await t.apply(parse(screen.text().match(/ schedules:.*start: \S+/s)[0]));
   await screen.selects(/primary +schedule +\S+ \(you\)/);
 });
+
+test('typing replaces what a form suggests, and a refusal takes the focus to its field', async () => {
+  const { screen } = await onRota('oncall', 'ben');
+  await screen.selects('primary');
+  await screen.press('o');
+  await screen.sees(/› Who +ben/);
+  await screen.press('chx', 'enter', 'enter', '2h', 'enter', 'enter');
+  await screen.sees('There is no user "chx"');
+  await screen.sees(/› Who +chx *\n.*\n +Until +2h/);
+  await screen.press('backspace', 'o', 'up', 'enter');
+  await screen.selects(/primary .*cho/);
+});
+
+test('an editing key or a comma keeps what a form suggests', async () => {
+  const { screen } = await onRota('oncall', 'ben');
+  await screen.selects('primary');
+  await screen.press('o');
+  await screen.sees(/› Who +ben/);
+  await screen.press(',cho', 'down', 'down', 'backspace', '5');
+  await screen.sees(/Who +ben,cho\n.*\n › Until +2026-01-06 09:05/);
+});

@@ -14,6 +14,7 @@ function fieldOf({ name, type, required, description, default: usual, options }:
   return {
     label: name,
     initial: usual === undefined ? undefined : String(usual),
+    suggested: type === 'number',
     placeholder: plainLine(description) || (required ? '' : 'optional'),
     // With no default nothing is chosen, so that Enter alone never picks a target.
     options: choices && (usual === undefined ? ['', ...choices] : choices),

@@ -98,7 +98,7 @@ export const replayView = viewOf('replay', {
   about: 'Run past alerts through a candidate config',
   fields: {
     file: { label: 'Config file', placeholder: 'new.yaml', optional: true },
-    since: { label: 'Since', initial: '30d' },
+    since: { label: 'Since', initial: '30d', suggested: true },
   },
   args: ({ file, since }) => ['replay', '--progress', `--since=${since}`, ...(file ? [`--file=${file}`] : [])],
   text: (answer, now) => replayText(answer as ReplayReport, (time) => moment(time, now)),

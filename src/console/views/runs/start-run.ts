@@ -31,6 +31,7 @@ export async function startRun(shell: Shell): Promise<string | undefined> {
     {
       label: name,
       initial: initial === null ? undefined : String(initial),
+      suggested: type === 'number',
       optional: initial === '',
       options: type === 'boolean' ? ['false', 'true'] : options?.length ? options : undefined,
     },

@@ -62,8 +62,8 @@ async function timesAt(shell: Shell, { schedule, zone, ...place }: Place): Promi
     shift,
     read,
     fields: {
-      from: { label: 'From', initial: start > now ? written(start) : 'now', longest: 40, check },
-      until: { label: 'Until', initial: written(end), placeholder: '8h', longest: 40, check },
+      from: { label: 'From', initial: start > now ? written(start) : 'now', suggested: true, longest: 40, check },
+      until: { label: 'Until', initial: written(end), suggested: true, placeholder: '8h', longest: 40, check },
     },
     note(values) {
       const range = read(values);
@@ -83,7 +83,11 @@ export async function makeOverride(shell: Shell, place: Place): Promise<boolean>
   const made = await form(shell, {
     title: `Override ${schedule}, in place of ${times.shift?.users.join(', ') || 'nobody'}`,
     draft: false,
-    fields: { who: { ...who, initial: times.shift?.users.includes(me) ? '' : me }, ...times.fields, note: NOTE },
+    fields: {
+      who: { ...who, initial: times.shift?.users.includes(me) ? '' : me, suggested: true },
+      ...times.fields,
+      note: NOTE,
+    },
     note: (values) => times.note(values),
     async submit(values) {
       const { start, end } = times.read(values);

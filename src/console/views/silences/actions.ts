@@ -39,7 +39,7 @@ export async function startMode(shell: Shell, current?: Mode): Promise<string | 
     fields: {
       integration: { label: 'Integration', options: names },
       mode: { label: 'Mode', options: current ? [current.mode] : ['maintenance', 'debug'] },
-      for: { label: 'For', initial: '1h', check: checkLength },
+      for: { label: 'For', initial: '1h', suggested: true, check: checkLength },
       comment: { label: 'Why', initial: current?.comment, optional: true, longest: 3000 },
     },
     async submit(values) {

@@ -58,7 +58,14 @@ function SilenceForm({ start, names, close }: { start: Start; names: string[]; c
         },
         on: { label: 'On', initial: asked.on, options: [EVERY, ...names] },
         from: { label: 'From', placeholder: 'now, or fri 18:00', optional: true },
-        for: { label: 'For', initial: '2h', placeholder: 'no end, if it recurs', optional: true, check: checkLength },
+        for: {
+          label: 'For',
+          initial: '2h',
+          suggested: true,
+          placeholder: 'no end, if it recurs',
+          optional: true,
+          check: checkLength,
+        },
         windows: { label: 'Only', placeholder: 'at all times, or sat 02:00-04:00; sun 01:00-02:00', optional: true },
         comment: { label: 'Why', initial: start.comment, optional: true, longest: 3000 },
       }}
