@@ -29,6 +29,7 @@ test("doctor reads its own pane's tmux options, TERM and locale, and the fixes t
     'tmux has allow-passthrough off',
     'tmux has set-clipboard external',
   ]);
+  expect(faulty).toContain('`all` covers windows in the background');
 
   for (const [, fix] of faulty.matchAll(/Add `(set [^`]+)`/g)) screen.tmux(...fix.split(' '));
   expect(findings(await doctor())).toEqual([]);

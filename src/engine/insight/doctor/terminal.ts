@@ -1,11 +1,16 @@
 import type { Check, Fault } from './check.ts';
 
-const TMUX: { option: string; bad: string[]; want: string; loss: string }[] = [
+const TMUX: { option: string; bad: string[]; want: string; loss: string; also?: string }[] = [
   { option: 'monitor-bell', bad: ['off'], want: 'on', loss: 'a page does not mark its window' },
   { option: 'bell-action', bad: ['none', 'current', 'other'], want: 'any', loss: 'a page may not ring' },
   { option: 'visual-bell', bad: ['on'], want: 'both', loss: 'a page makes no sound' },
-  // `all` is better, but tmux 3.3 refuses it.
-  { option: 'allow-passthrough', bad: ['off'], want: 'on', loss: 'desktop notifications do not get out' },
+  {
+    option: 'allow-passthrough',
+    bad: ['off'],
+    want: 'on',
+    loss: 'desktop notifications do not get out',
+    also: ' From tmux 3.4, `all` covers windows in the background too.',
+  },
   { option: 'set-clipboard', bad: ['off', 'external'], want: 'on', loss: 'copying from the console does nothing' },
 ];
 
@@ -30,12 +35,16 @@ export const terminal: Check = {
         'Set LANG=C.UTF-8.',
       );
     }
-    for (const { option, bad, want, loss } of TMUX) {
+    for (const { option, bad, want, loss, also = '' } of TMUX) {
       const value = facts.tmux?.[option] ?? '';
       // A copy is also sent by passthrough, so either option will do.
       if (option === 'set-clipboard' && facts.tmux?.['allow-passthrough'] !== 'off') continue;
       if (bad.includes(value))
-        warn('tmux', `tmux has ${option} ${value}, so ${loss}.`, `Add \`set -g ${option} ${want}\` to ~/.tmux.conf.`);
+        warn(
+          'tmux',
+          `tmux has ${option} ${value}, so ${loss}.`,
+          `Add \`set -g ${option} ${want}\` to ~/.tmux.conf.${also}`,
+        );
     }
     return faults;
   },
