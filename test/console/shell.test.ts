@@ -203,3 +203,39 @@ test('a header item shortens to fit, and a view that fails to draw does not stop
   await screen.press('!');
   await screen.sees(/#1 disk[\s\S]*Timeline/);
 });
+
+test('of equally severe pages sent before the console opened, the banner has the oldest', async () => {
+  const t = await startTocsin(paging);
+  for (const title of ['cert', 'disk']) await t.fire(title);
+  await t.pages();
+  const screen = await consoleOf(t, 'ada');
+  await screen.sees('PAGE #1 cert (+1 more)');
+});
+
+test('at 80 columns the header names every tab and gives the time', async () => {
+  const { screen } = await watching(['cert'], { width: 80, height: 24 });
+  await screen.sees(/^ 1 Alerts .* 6 Incidents {2}7 Runs \d\d:\d\d\n/);
+});
+
+test('a view with no number stands apart from the last tab, and [ goes to that tab', async () => {
+  const { screen } = await watching(['cert'], { width: 80, height: 24 });
+  await screen.press(':people', 'enter');
+  await screen.sees('6 7  People');
+  await screen.press('[');
+  await screen.sees('No workflow has run yet');
+});
+
+test("a field's example keeps its column when the field has the focus", async () => {
+  const { screen } = await watching(['cert']);
+  await screen.press('M');
+  await screen.sees('  From      now, or fri 18:00');
+  await screen.press('down', 'down');
+  await screen.sees('› From      now, or fri 18:00');
+});
+
+test('with no colour, the chosen part of a screen is inverse and not dim', async () => {
+  const { screen } = await watching(['cert'], { env: { NO_COLOR: '1' } });
+  await screen.press('enter');
+  await screen.sees('Overview');
+  expect(screen.lookOf('Overview')).toMatchObject({ dim: false, paper: screen.lookOf('1 Alerts').paper });
+});

@@ -26,7 +26,10 @@ export function GlobalKeys(): null {
   const { preferences } = shell;
   const { views, terminal, revive, quit, env } = shell.surroundings;
   const tabs = views.filter(({ tab }) => tab).sort((a, b) => (a.tab ?? 0) - (b.tab ?? 0));
-  const step = (by: number): void => shell.show(tabs.at((tabs.indexOf(shell.view) + by) % tabs.length)?.name ?? '1');
+  // A view with no number is drawn after the last tab.
+  const at = tabs.indexOf(shell.view);
+  const step = (by: number): void =>
+    shell.show(tabs.at(at < 0 ? Math.min(0, by) : (at + by) % tabs.length)?.name ?? '1');
   const toggle = async (name: 'mouse' | 'bell' | 'ascii' | 'detail', what: string): Promise<string> => {
     const on = !(preferences.values[name] ?? needsAscii(env));
     await preferences.set(name, on);

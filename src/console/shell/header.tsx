@@ -73,13 +73,10 @@ export function Header(): ReactNode {
   views.sort((a, b) => (a.tab ?? 99) - (b.tab ?? 99));
   const brand = bold(' tocsin ');
   const named = views.map((view) => tabLine(view, shell.view, true));
-  const numbered = views.map((view) => [
-    tabLine(view, shell.view, false),
-    view.tab === (shell.view.tab ?? 0) - 1 && ' ',
-  ]);
+  const numbered = views.map((view, at) => [tabLine(view, shell.view, false), views[at + 1] === shell.view && ' ']);
   const alone = views.map((view) => view === shell.view && tabLine(view, view, true));
   const link = LINK[status];
-  const dot = status === 'live' ? toned('ok', '●') : link;
+  const dot = { connecting: muted('○'), live: toned('ok', '●'), down: link }[status];
   const watching = shell.surroundings.readOnly && width >= 50 && muted('read-only  ');
   const state = [!roomy && [countsLine(counts, width >= 60 ? 'acked' : ''), '  '], watching];
   const user = me && muted(`${me.name}  `);
@@ -87,11 +84,14 @@ export function Header(): ReactNode {
     [brand, named, [state, user, link, '  ', clock]],
     [brand, named, [state, link, '  ', clock]],
     ['', named, [state, dot, ' ', clock]],
+    // At 80 columns the time is worth more than a dot that says all is well.
+    ['', named, [state, status === 'down' ? link : clock]],
     ['', named, [state, dot]],
     [brand, numbered, [state, link, '  ', clock]],
     ['', numbered, [state, dot, ' ', clock]],
   ];
-  const [lead, tabs, right] = layouts.find((each) => widthOf(each) + 2 <= width) ?? [
+  // Named tabs end in a space of their own.
+  const [lead, tabs, right] = layouts.find((each) => widthOf(each) + (each[1] === named ? 1 : 2) <= width) ?? [
     '',
     alone,
     [state, dot, ' ', clock],
@@ -124,7 +124,13 @@ export function Header(): ReactNode {
   return (
     <>
       <Box ref={box}>
-        <Row line={spread([lead, tabs], right, width - 1)} />
+        <Row
+          line={
+            tabs === named
+              ? [lead, tabs, fit(right, width - 1 - widthOf([lead, tabs]), 'right')]
+              : spread([lead, tabs], right, width - 1)
+          }
+        />
       </Box>
       {roomy && <Row line={spread([' ', tally], aside, width - 1)} />}
       {banners.map(({ name, line, short, banner = 'critical' }) => {

@@ -8,6 +8,10 @@ import { useHeaderItem, useKeys, useLatest, useSession, useShell, useUpdates } f
 
 const MOST_PAGES = 100;
 
+/** The oldest of the most severe is the nearest to waking someone else. */
+const byUrgency = (a: Group, b: Group): number =>
+  severityRank(b.severity) - severityRank(a.severity) || a.number - b.number;
+
 /** The console as a way of paging: a banner, the bell, the title and a desktop notice, until someone answers. */
 export function Pager(): null {
   const shell = useShell();
@@ -32,7 +36,7 @@ export function Pager(): null {
       const all = [...(reset ? [] : before), ...mine.flatMap(({ group }) => latest.get(group ?? 0) ?? [])];
       const firing = [...new Map(all.map((page) => [page.number, latest.get(page.number) ?? page])).values()]
         .filter(({ number, state }) => state === 'firing' || asked.has(number))
-        .sort((a, b) => severityRank(b.severity) - severityRank(a.severity))
+        .sort(byUrgency)
         .slice(0, MOST_PAGES);
       return firing.length === before.length && firing.every((page, at) => page === before[at]) ? before : firing;
     });
@@ -55,7 +59,7 @@ export function Pager(): null {
     return () => stopping.abort();
   }, [shell, name, resets]);
 
-  const [page] = pages.toSorted((a, b) => severityRank(b.severity) - severityRank(a.severity));
+  const [page] = pages.toSorted(byUrgency);
   // When one page takes another's place, a key already on its way must not answer a page that nobody has read.
   const shown = useRef({ number: page?.number, since: Number.NEGATIVE_INFINITY });
   if (shown.current.number !== page?.number) {

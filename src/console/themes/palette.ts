@@ -75,7 +75,8 @@ export function paletteOf(theme: Theme, depth: Depth): Palette {
       foreground: parameters(colours[tone], 30, depth),
       background: parameters(colours[fill ? 'background' : ground], 40, depth),
       bold: Boolean(style & BOLD) || (tone === 'critical' && colourless(tone)),
-      dim: (tone === 'muted' || tone === 'faint') && colourless(tone),
+      // Dim on inverse is grey on grey.
+      dim: !fill && (tone === 'muted' || tone === 'faint') && colourless(tone),
       inverse: fill !== barred,
     };
   }
