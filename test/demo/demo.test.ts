@@ -65,8 +65,8 @@ test('its history shows why, replay, test, handoff, insights and doctor', async 
 }, 120_000);
 
 test('every view has life, and fits the smallest screen and the largest', async () => {
-  const screen = await openConsole(demo.client, { width: 120, height: 36 });
-  await screen.sees('You are on call for primary');
+  const screen = await openConsole(demo.client, { width: 140, height: 36 });
+  await screen.sees(/1 to approve .*:doctor .*You are on call for primary/);
   const sights = {
     oncall: [/secondary +schedule +ben/, '● at console'],
     schedules: ['◆fay', 'needs cover', /░gap░/],

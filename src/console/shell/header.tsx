@@ -102,14 +102,16 @@ export function Header(): ReactNode {
   });
 
   const asides = [...items].sort(([a], [b]) => a.localeCompare(b)).flatMap(([, item]) => (item.banner ? [] : item));
-  const long = joined(asides.map(({ line }) => line));
-  const short = joined(asides.map(({ line, short }) => short ?? line));
+  // They shorten one by one from the left, so that whose shift it is stays whole the longest.
+  const shortened = (count: number): Line =>
+    joined(asides.map(({ line, short }, at) => (at < count ? (short ?? line) : line)));
+  const [long, short] = [shortened(0), shortened(asides.length)];
   const tiny = joined(asides.map(({ line, short, tiny }) => tiny ?? short ?? line));
   const [full, brief] = [countsLine(counts, 'acknowledged', 'silenced'), countsLine(counts, 'acked', 'silenced')];
   const least = countsLine(counts, '');
   const pairs: [Line, Line][] = [
     [full, long],
-    [brief, long],
+    ...asides.map((_, count): [Line, Line] => [brief, shortened(count)]),
     [brief, short],
     [brief, tiny],
     [countsLine(counts, 'acked'), tiny],
