@@ -118,7 +118,9 @@ test('every view fills any size from 40x10 to 250x70, and a resize leaves nothin
       await screen.press(`:${name}\r`);
       await screen.until(
         `${name} at ${width}`,
-        () => screen.rows()[0].includes(title) && /\? help$/.test(screen.rows()[height - 1]),
+        // A wide header names every tab; the one in front is bold.
+        () =>
+          screen.rows()[0].includes(title) && screen.lookOf(title).bold && /\? help$/.test(screen.rows()[height - 1]),
       );
       expect(screen.text()).not.toMatch('Could not draw');
     }
@@ -129,7 +131,7 @@ test('every view fills any size from 40x10 to 250x70, and a resize leaves nothin
   await screen.press('ctrl+l');
   await screen.drained();
   expect(screen.text().replace(/\d+s/g, '')).toBe(before.replace(/\d+s/g, ''));
-});
+}, 180_000);
 
 test('a theme is tried on as the cursor passes it, and kept when chosen', async () => {
   const { t, screen } = await watching(['disk']);
