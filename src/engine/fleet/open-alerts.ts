@@ -26,7 +26,11 @@ export async function loadAlerts({ db }: View, { id }: Fleet): Promise<OpenAlert
   return rows.map((row) => JSON.parse(row.data));
 }
 
-const keyOf = ({ queue, job }: Subject, condition: Condition): string => JSON.stringify([condition, queue, job]);
+/** People see it as the grouping id, such as `queue_stalled/email`. */
+function keyOf({ queue, job }: Subject, condition: Condition): string {
+  const parts = job === null ? [condition, queue] : [condition, queue, job];
+  return parts.map((part) => part.replace(/[%/]/g, encodeURIComponent)).join('/');
+}
 
 function findingOf(alert: OpenAlert, status: Finding['status'], message = alert.message): Finding {
   const { condition, queue, job, worker, title, severity } = alert;
