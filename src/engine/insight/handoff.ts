@@ -58,9 +58,10 @@ function fired({ groups, pages, view, since }: Shift): string[] {
     const numbers = its.slice(-3).map(({ number }) => `#${number}`);
     const takers = [...new Set(its.flatMap(({ taken }) => taken?.by ?? []))];
     const open = its.filter(({ resolved_at }) => resolved_at === null).length;
+    const untaken = its.some(({ acted }) => acted) ? 'handled without an ack' : 'nobody took it';
     const facts = [
       its.length > 1 && `${its.length} times`,
-      takers.length > 0 ? `taken by ${listed(takers)}` : 'nobody took it',
+      takers.length > 0 ? `taken by ${listed(takers)}` : untaken,
       open > 0 ? `${open} still open` : 'resolved',
     ];
     return `${shorten(name, 120)} (${integration}; ${numbers.join(', ')}): ${facts.filter(Boolean).join(', ')}`;

@@ -57,6 +57,15 @@ test('handoff gives the shift on one page, before and after it ends, and sends i
   await expect(t.call('handoff.send', { to: 'push' })).rejects.toThrow('push has no `topic`');
 });
 
+test('handoff tells a group that someone silenced from one that nobody touched', async () => {
+  const t = await shift();
+  await t.fire('noise');
+  await t.expectPages('ada sms #5');
+  await t.call('groups.silence', { numbers: [5], for: '1h' }, 'ada');
+  const { markdown } = await t.call('handoff.show', {}, 'ada');
+  expect(markdown).toContain('#5): handled without an ack, 1 still open');
+});
+
 test('handoff says that the name beside a firing group is who comes next', async () => {
   const t = await start([{ notify: { users: ['ada'] } }, { wait: '10m' }, { notify: { users: ['ben'] } }]);
   await t.fire('disk');
