@@ -71,6 +71,7 @@ export const why: GroupAction = {
   keys: ['w'],
   label: 'why',
   help: 'Explain who was paged, and why',
+  footer: 7,
   single: true,
   screenKeys: [keys],
   run: ({ shell, group }) => shell.open(<Why number={group.number} />),
