@@ -43,7 +43,7 @@ test('routes and steps are added and removed, and the key stays', async () => {
   await t.fire('still accepted');
   await expect(
     t.call('config.edit_list', { kind: 'chains', name: 'slow', list: ['steps'], position: 2 }),
-  ).rejects.toThrow('no position 2');
+  ).rejects.toThrow('There is no position 2 in steps of chain "slow", a list of 1 item; give 1.');
 });
 
 test('a person is added to a team once', async () => {
@@ -54,6 +54,9 @@ test('a person is added to a team once', async () => {
     exitCode: 1,
     stderr: 'tocsin: ben is in team "db" already.',
   });
+  await expect(
+    t.call('config.edit_list', { kind: 'teams', name: 'db', list: ['members'], add: 'ada' }),
+  ).rejects.toThrow('ada is in team "db" already.');
   await run('members', 'remove', 'db', 'ada');
   expect((await exported()).teams[0].members).toEqual(['ben']);
 });

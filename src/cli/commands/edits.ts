@@ -112,13 +112,8 @@ export const commands = [
   defineCommand({
     usage: 'members add <team> <user>',
     summary: 'Add a person to a team',
-    async run(context) {
-      const [name = '', user = ''] = context.args;
-      const users = await (await context.client()).call('users.list', {});
-      if (users.some((each) => each.name === user && each.teams.includes(name)))
-        throw new Refusal('conflict', `${user} is in team "${name}" already.`);
-      return edit(context, { kind: 'teams', name, list: ['members'], add: user });
-    },
+    run: (context) =>
+      edit(context, { kind: 'teams', name: context.args[0] ?? '', list: ['members'], add: context.args[1] }),
   }),
   defineCommand({
     usage: 'members remove <team> <user>',

@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Applied, Kind } from '../../contract/config.ts';
 import { formatPath, Refusal } from '../../contract/errors.ts';
 import type { Parsed } from '../../contract/operations.ts';
+import { counted } from '../../contract/text.ts';
 import type { Change } from '../kernel.ts';
 import { editConfig } from './apply.ts';
 import { singular } from './config.ts';
@@ -21,7 +22,13 @@ export function editList(
   if (typeof parent !== 'object' || !Array.isArray(list)) throw new Refusal('not_found', `There is no list ${where}.`);
   const last = list.length + (add === undefined ? 0 : 1);
   if (position !== undefined && position > last) {
-    throw new Refusal('invalid', `${where} has ${list.length} entries, so there is no position ${position}.`);
+    const choices = last === 0 ? '' : last === 1 ? '; give 1' : `; give 1 to ${last}`;
+    const holds = counted(list.length, 'item');
+    throw new Refusal('invalid', `There is no position ${position} in ${where}, a list of ${holds}${choices}.`);
+  }
+  // Other lists may repeat an entry: two turns in a rotation, or the same wait twice.
+  if (kind === 'teams' && add !== undefined && list.includes(add)) {
+    throw new Refusal('conflict', `${add} is in team "${name}" already.`);
   }
 
   let edited: unknown[];
