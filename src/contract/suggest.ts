@@ -7,14 +7,25 @@ export function sameWord(one: string, other: string): boolean {
   return one !== '' && simplified(one) === simplified(other);
 }
 
+/** Edits between two words, where two neighbours typed in the wrong order are one. */
+function slips(typed: string, choice: string): number {
+  let at = 0;
+  while (at < typed.length && typed[at] === choice[at]) at++;
+  const swapped = typed.slice(0, at) + typed.charAt(at + 1) + typed.charAt(at) + typed.slice(at + 2);
+  return Math.min(distance(typed, choice), distance(swapped, choice) + 1);
+}
+
 /** The choice that a slip of the fingers would turn into this. */
 export function nearest(wrong: string, choices: Iterable<string>): string | undefined {
   const typed = simplified(wrong.slice(0, 200));
   let best: string | undefined;
-  let least = Math.max(2, Math.floor(typed.length / 3)) + 1;
+  let least = Number.POSITIVE_INFINITY;
   for (const choice of choices) {
-    const edits = distance(typed, simplified(choice));
-    if (edits < least && edits < choice.length) [best, least] = [choice, edits];
+    const meant = simplified(choice);
+    const edits = slips(typed, meant);
+    // With more than a third of it changed, it is another word.
+    const most = Math.max(1, Math.floor(Math.max(typed.length, meant.length) / 3));
+    if (edits < least && edits <= most && edits < choice.length) [best, least] = [choice, edits];
   }
   return best;
 }
