@@ -5,7 +5,7 @@ import { event, eventType } from './events.ts';
 import { instant, labels, name, positiveDuration, severity, state, time } from './fields.ts';
 import { mute } from './mutes.ts';
 import { operation } from './operation.ts';
-import { target, targetText } from './targets.ts';
+import { DIRECT_PAGE, target, targetText } from './targets.ts';
 import { counted, shorten } from './text.ts';
 import { STATES } from './words.ts';
 
@@ -166,12 +166,11 @@ export const groupEvents = {
       targets: z.array(target).optional().describe('Whom it was aimed at, past the routes'),
       important: z.boolean().optional(),
     },
-    (data) =>
-      data.targets
-        ? `opened by ${data.integration} → ${data.targets.map(targetText).join(', ')}`
-        : `opened by ${data.integration}, ${data.route ? `route ${data.route}` : 'default route'} → ${
-            data.chain ?? 'no chain'
-          }`,
+    ({ integration, route, chain, targets }) => {
+      if (targets) return `opened by ${integration} → ${targets.map(targetText).join(', ')}`;
+      if (integration === DIRECT_PAGE && chain) return `opened by ${integration} → chain ${chain}`;
+      return `opened by ${integration}, ${route ? `route ${route}` : 'default route'} → ${chain ?? 'no chain'}`;
+    },
   ),
   alerts: eventType(
     'group.alerts',

@@ -1,6 +1,9 @@
 import { z } from 'zod';
 import { name } from './fields.ts';
 
+/** The source of groups that people open by hand. */
+export const DIRECT_PAGE = 'direct-page';
+
 /** Whom a direct page or a signal is aimed at, past the routes. */
 export const target = z.strictObject({
   kind: z.enum(['user', 'team', 'schedule']),

@@ -2,7 +2,7 @@ import { Refusal } from '../../contract/errors.ts';
 import { escalationEvents } from '../../contract/escalation/events.ts';
 import type { Group, GroupOutcome } from '../../contract/groups.ts';
 import type { Parsed } from '../../contract/operations.ts';
-import { type Target, targetText } from '../../contract/targets.ts';
+import { DIRECT_PAGE, type Target, targetText } from '../../contract/targets.ts';
 import { GroupSet, noSuchGroup } from '../alerts/group-set.ts';
 import { raise } from '../alerts/ingest.ts';
 import { groupsNumbered } from '../alerts/present.ts';
@@ -18,9 +18,6 @@ import { freshProgress } from './progress.ts';
 import { Rehearsal } from './rehearsal.ts';
 import { select, whomOf } from './selection.ts';
 import type { World } from './world.ts';
-
-/** The source of groups that people open by hand. */
-export const DIRECT_PAGE = 'direct-page';
 
 /** Tried in rehearsal first, so that escalating can never use up a chain, or resolve the group, and page nobody. */
 function whyNotEscalate(world: World, now: number, group: GroupRow, held: Held | undefined): string | null {

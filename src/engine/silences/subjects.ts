@@ -1,9 +1,9 @@
 import type { SelectQueryBuilder } from 'kysely';
+import { DIRECT_PAGE } from '../../contract/targets.ts';
 import type { Labels } from '../../contract/words.ts';
 import type { Tables } from '../../store/tables.ts';
 import type { AlertRow } from '../alerts/tables.ts';
 import type { Config } from '../config/config.ts';
-import { DIRECT_PAGE } from '../escalation/actions.ts';
 import { PROMETHEUS } from '../expiry/message.ts';
 import type { View } from '../kernel.ts';
 

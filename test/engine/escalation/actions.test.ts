@@ -73,6 +73,13 @@ test('a direct page reaches whom it names, and again when it is reopened', async
   expect((await t.timeline(2))[0]).toBe('opened by direct-page → team platform');
 });
 
+test('a page to a chain is not said to have taken a route', async () => {
+  const t = await start([send('hook')]);
+  await t.call('pages.send', { chain: 'main', title: 'help' });
+  await t.expectPages('hook #1');
+  expect((await t.timeline(1))[0]).toBe('opened by direct-page → chain main');
+});
+
 test('a page to someone who cannot be paged is refused, and opens nothing', async () => {
   const t = await start([send('hook')], { users: [...people, { name: 'vic', role: 'viewer' }] });
   const page = (name) => t.call('pages.send', { to: [user('ada'), user(name)], title: 'help' });
