@@ -160,6 +160,48 @@ test('a text that the carrier lost brings its fallback at once', async () => {
   await t.expectPages();
 });
 
+/** Pages ada a minute apart, and has Twilio give each page its ending. */
+async function pagesEnding({ t, service }, by, endings) {
+  for (const status of endings) {
+    const number = (await t.groups()).length + 1;
+    await t.fire(`disk ${number}`);
+    await t.expectPages(`ada ${by} #${number}`);
+    service.received.at(-1).status = status;
+    await t.advance('1m');
+  }
+}
+
+const ownAlerts = async (t) => (await t.groups()).filter(({ integration }) => integration === 'tocsin');
+
+test('three texts lost in a row raise an alert, which lasts until one has stood', async () => {
+  const paging = await pagingThrough(startTwilio, { by: 'sms' });
+  const { t } = paging;
+  await pagesEnding(paging, 'sms', ['undelivered', 'undelivered']);
+  expect(await ownAlerts(t)).toEqual([]);
+  await pagesEnding(paging, 'sms', ['undelivered']);
+  expect(await ownAlerts(t)).toMatchObject([{ number: 4, title: 'Destination out is failing' }]);
+  expect(await t.call('deliveries.health')).toMatchObject([
+    { failures: 3, error: expect.stringContaining('accepted, then reported NOT delivered') },
+  ]);
+
+  await pagesEnding(paging, 'sms', ['delivered', 'undelivered']);
+  await t.advance('15m');
+  expect(await stateOf(t, 4)).toBe('firing');
+  await pagesEnding(paging, 'sms', ['delivered']);
+  await t.advance('10m');
+  expect(await t.group(4)).toMatchObject({ state: 'resolved' });
+  expect(await t.call('deliveries.health')).toMatchObject([{ failures: 0 }]);
+});
+
+test.each([
+  ['sms', ['undelivered', 'undelivered', 'delivered', 'undelivered', 'undelivered']],
+  ['call', ['no-answer', 'busy', 'no-answer']],
+])('pages by %s that end %j are no failing destination', async (by, endings) => {
+  const paging = await pagingThrough(startTwilio, { by });
+  await pagesEnding(paging, by, endings);
+  expect(await ownAlerts(paging.t)).toEqual([]);
+});
+
 test("the number's webhook takes replies in place of polling", async () => {
   const { t, service } = await pagingThrough(startTwilio, { by: 'sms', destination: { replies: 'webhook' } });
   await t.fire('disk');

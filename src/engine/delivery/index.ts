@@ -2,7 +2,7 @@ import { type Destination, destinationConfig } from '../../contract/deliveries.t
 import { byType } from '../config/kinds.ts';
 import type { Change, ConfigKind, Feature, Parts } from '../kernel.ts';
 import { releaseBundles } from './bundles.ts';
-import { deliveriesFollowConfig, reportHealth, watchHealth } from './health.ts';
+import { confirmArrival, deliveriesFollowConfig, reportHealth, watchHealth, watchLosses } from './health.ts';
 import { listingHandlers } from './listing.ts';
 import { tellOfChanges } from './outbox.ts';
 import { sendDelivery } from './send.ts';
@@ -31,7 +31,7 @@ export const delivery: Feature = {
   kinds: (parts) => [destinationKind(parts)],
   review: warnOfUnaddressed,
   handlers: { ...listingHandlers, ...trialHandlers },
-  jobs: [sendDelivery, releaseBundles, reportHealth],
-  reactions: [tellOfChanges, watchHealth, deliveriesFollowConfig],
+  jobs: [sendDelivery, releaseBundles, reportHealth, confirmArrival],
+  reactions: [tellOfChanges, watchHealth, watchLosses, deliveriesFollowConfig],
   trim: trimNotices,
 };
