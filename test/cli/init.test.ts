@@ -10,7 +10,7 @@ import { YamlFile } from '../../src/cli/yaml-file.ts';
 import { tocsin } from '../support/executable.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { startNtfy } from '../support/services/ntfy.ts';
-import { startTocsin } from '../support/tocsin.ts';
+import { scripts, standIn, startTocsin } from '../support/tocsin.ts';
 
 function start(home = scratchFolder()) {
   const file = join(scratchFolder(), 'tocsin.yaml');
@@ -56,7 +56,9 @@ test('unless told, it starts no daemon and replaces no file', async () => {
 
 test('unless told, it replaces nothing that a daemon has', async () => {
   const chains = [{ name: 'default', steps: [{ wait: '5m' }] }];
-  const t = await startTocsin({ users: [{ name: 'ada', email: 'ada@example.com' }], chains });
+  // `init` dates the rotation by this machine's clock; a daemon months behind it would page about the gap.
+  const at = new Date().toISOString();
+  const t = await startTocsin({ users: [{ name: 'ada', email: 'ada@example.com' }], chains }, { at });
   const flags = ['--people', 'ada', '--ntfy', (await startNtfy()).url, '--apply'];
   const before = await t.call('config.export');
   expect(await start(t.home).init(...flags)).toMatchObject({
@@ -66,6 +68,22 @@ test('unless told, it replaces nothing that a daemon has', async () => {
   expect(await t.call('config.export')).toEqual(before);
   expect(await start(t.home).init(...flags, '--force')).toMatchObject({ exitCode: 0 });
   expect((await t.call('config.export')).chains[0].steps).toHaveLength(5);
+});
+
+test("tocsin's alerts about itself page whoever is on call", async () => {
+  const t = await startTocsin({});
+  const ntfy = await startNtfy(t.clock);
+  await t.apply(await configFor({ people: 'ada', ntfy: ntfy.url }, t.clock.now()));
+  const { url } = await standIn(() => ({ status: 403 }));
+  await t.apply({
+    destinations: [{ name: 'hook', type: 'webhook', url }],
+    chains: [{ name: 'hooked', steps: [{ send: { to: 'hook' } }] }],
+    integrations: [{ ...scripts, chain: 'hooked' }],
+  });
+  for (const title of ['a', 'b', 'c']) await t.fire(title);
+  await t.advance('5s');
+  await t.expectPages('ada console #4', 'ada ntfy #4');
+  expect(ntfy.received[0].title).toContain('Destination hook is failing');
 });
 
 test('any name comes back from the file as it was typed', async () => {

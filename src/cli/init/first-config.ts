@@ -82,6 +82,14 @@ integrations:
   - name: ${FIRST_INTEGRATION}
     type: alertmanager
     chain: default
+  # tocsin's alerts about itself, such as a failing destination or a gap in a schedule. With no chain they page nobody.
+  - name: tocsin
+    type: tocsin
+    chain: default
+
+# If ntfy is down, so is every page above. Add a destination of another type, and name it here:
+# settings:
+#   last_resort: NAME
 `;
 }
 
