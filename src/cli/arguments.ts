@@ -9,6 +9,11 @@ export function numberIn(text: string | undefined, what: string, listedBy?: stri
   throw new Refusal('invalid', `"${text}" is not ${what}${listedBy ? `; \`tocsin ${listedBy}\` shows them` : ''}.`);
 }
 
+export function limitIn(text: string): number {
+  if (/^[1-9]\d{0,14}$/.test(text)) return Number(text);
+  throw new Refusal('invalid', `--limit: "${text}" is not a count; give a whole number from 1 up.`);
+}
+
 export function groupNumber(text: string | undefined): number {
   return numberIn(text, "an alert group's number", 'groups list');
 }

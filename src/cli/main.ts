@@ -31,17 +31,6 @@ const second = args[args.indexOf(word) + 1] ?? '-';
 /** As much of a command as was named. */
 const named = known && own.includes(word) ? [word, ...subcommands.filter((each) => each === second)] : [];
 
-async function causeOf({ code, message }: CommanderError): Promise<string> {
-  if (code === 'commander.help') return `name a subcommand (${subcommands.join(', ')})`;
-  // A mistyped subcommand may be taken for an argument of the default one.
-  const isStray = code === 'commander.excessArguments' || code === 'commander.unknownCommand';
-  if (isStray && subcommands.length > 0 && named.length === 1 && !second.startsWith('-')) {
-    const { didYouMean } = await import('../contract/suggest.ts');
-    return `\`${word}\` has no subcommand "${second}"${didYouMean(second, subcommands)}`;
-  }
-  return message.replace(/^error: |\.$/g, '').replace('\n', ' ');
-}
-
 try {
   if (json && (own.includes('--help') || own.includes('-h'))) {
     const asked = ['help', ...named, own.includes('--compact') ? '--compact' : '--json'];
@@ -50,7 +39,8 @@ try {
 } catch (error) {
   if (!(error instanceof CommanderError)) process.exitCode = reportError(error, json);
   else if (error.exitCode !== 0) {
-    const help = ['tocsin', ...named, '--help'].join(' ');
-    process.exitCode = reportError(new Refusal('invalid', `${await causeOf(error)}; see \`${help}\`.`), json);
+    const { usageError } = await import('./usage-errors.ts');
+    const message = usageError(error, { named, word, second, subcommands });
+    process.exitCode = reportError(new Refusal('invalid', message), json);
   }
 }

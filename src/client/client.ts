@@ -81,8 +81,11 @@ export class Client {
   unreachable(error: unknown): Refusal {
     const { code } = error as { code?: string };
     if ('urls' in this.target) {
-      const next = 'Check the address, and run `tocsin daemon status` on its host.';
-      return new Refusal('unreachable', `Cannot reach the daemon at ${this.address}: ${messageOf(error)}. ${next}`);
+      // "wrong version number" is how OpenSSL says that the answer was not TLS at all.
+      const why = /wrong version number|packet length too long/.test(messageOf(error))
+        ? 'it does not speak TLS. Write http:// in place of https://, or start the daemon with a certificate.'
+        : `${messageOf(error).trim()}. Check the address, and run \`tocsin daemon status\` on its host.`;
+      return new Refusal('unreachable', `Cannot reach the daemon at ${this.address}: ${why}`);
     }
     if (code === 'EACCES') {
       return new Refusal('unreachable', `${this.address} is another user's; ask for a token and run \`tocsin login\`.`);

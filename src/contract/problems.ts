@@ -53,6 +53,15 @@ function wording(issue: z.core.$ZodRawIssue): string | undefined {
     return `may hold at most ${issue.maximum} ${Array.isArray(input) ? 'items' : 'characters'}, and has ${input.length}`;
   }
   if (issue.code === 'too_small' && issue.minimum === 1 && issue.origin !== 'number') return 'must not be empty';
+  if (issue.code === 'too_big' && typeof input === 'number') {
+    return `must be ${issue.inclusive ? 'at most' : 'less than'} ${issue.maximum}, and is ${input}`;
+  }
+  if (issue.code === 'too_small' && typeof input === 'number') {
+    return `must be ${issue.inclusive ? 'at least' : 'more than'} ${issue.minimum}, and is ${input}`;
+  }
+  if (issue.code === 'too_small' && (typeof input === 'string' || Array.isArray(input))) {
+    return `needs at least ${issue.minimum} ${Array.isArray(input) ? 'items' : 'characters'}, and has ${input.length}`;
+  }
   return undefined;
 }
 

@@ -81,7 +81,17 @@ test('a token points commands at a daemon over TCP, from the environment or a sa
 });
 
 test.each([
-  [['grups'], 2, 'invalid', 'Did you mean groups?'],
+  [['grups'], 2, 'invalid', 'There is no command "grups" (did you mean "groups"?)'],
+  [['alerts'], 2, 'invalid', '`tocsin groups` lists alerts'],
+  [['users', 'add', 'ben'], 2, 'invalid', 'then run `tocsin apply -f FILE`'],
+  [['apply', 'tocsin.yaml'], 2, 'invalid', '`apply` needs --file <file>'],
+  [['ack'], 2, 'invalid', '`ack` needs <number>'],
+  [['groups', 'list', '--stat', 'all'], 2, 'invalid', '`groups list` has no flag --stat (did you mean "--state"?)'],
+  [['groups', 'list', '--limit', 'x'], 2, 'invalid', '--limit: "x" is not a count'],
+  [['runs', 'list', '--limit', '0'], 2, 'invalid', '--limit: "0" is not a count'],
+  [['deliveries', '--limit', '1.5'], 2, 'invalid', '--limit: "1.5" is not a count'],
+  [['backup', 'new.db'], 2, 'invalid', "run this on the daemon's host"],
+  [['restore', 'absent.db'], 2, 'invalid', 'name one that `tocsin backup` wrote'],
   [['ack', 'abc'], 2, 'invalid', "not an alert group's number"],
   [['apply', '-f', 'absent.yaml'], 2, 'invalid', 'there is no such file'],
   [['eval', 'jinja', '{{ 1 +'], 2, 'invalid', 'line 1'],
@@ -100,4 +110,23 @@ test('eval takes its variables from a file', async () => {
   expect((await tocsin(scratchFolder(), ['eval', 'jinja', '{{ payload.up }}', '--data', data, '--json'])).json).toEqual(
     { result: 'False' },
   );
+});
+
+test('a number out of range is refused with its bound', async () => {
+  const t = await startTocsin();
+  expect((await tocsin(t.home, ['deliveries', '--limit', '5000'])).stderr).toBe(
+    'tocsin: --limit: must be at most 1000, and is 5000.',
+  );
+  await expect(t.call('deliveries.list', { limit: 0 })).rejects.toThrow('must be at least 1, and is 0');
+});
+
+test('https to a daemon that speaks plain HTTP is told so', async () => {
+  const t = await startTocsin();
+  const { stderr } = await tocsin(scratchFolder(), ['login', t.url.replace('http:', 'https:')], { input: 'token\n' });
+  expect(stderr).toMatch(/^tocsin: .*: it does not speak TLS\. Write http:\/\/.*$/);
+});
+
+test('a file that is no backup is not restored', async () => {
+  const { stderr } = await tocsin(scratchFolder(), ['restore', scratchFile('tocsin.yaml', 'users: []')]);
+  expect(stderr).toContain('is not a database; name one that `tocsin backup` wrote');
 });

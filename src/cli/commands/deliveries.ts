@@ -1,6 +1,5 @@
 import { DELIVERY_STATUSES, type DeliveryStatus } from '../../contract/deliveries.ts';
-import { Refusal } from '../../contract/errors.ts';
-import { groupNumber } from '../arguments.ts';
+import { groupNumber, limitIn } from '../arguments.ts';
 import { defineCommand } from '../command.ts';
 import { ago, table } from '../text/table.ts';
 
@@ -22,8 +21,7 @@ const list = defineCommand<{
     { flags: '--limit <count>', help: '50 unless given; at most 1000' },
   ],
   async run({ flags: { group, destination, user, status, limit = '50' }, client, show }) {
-    if (!/^\d+$/.test(limit)) throw new Refusal('invalid', `"${limit}" is not a count; give a number up to 1000.`);
-    const input = { group: group ? groupNumber(group) : undefined, destination, user, status, limit: Number(limit) };
+    const input = { group: group ? groupNumber(group) : undefined, destination, user, status, limit: limitIn(limit) };
     const deliveries = await (await client()).call('deliveries.list', input);
     show(deliveries, () =>
       table(

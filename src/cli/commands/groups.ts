@@ -3,7 +3,7 @@ import { iso, parseDuration } from '../../contract/duration.ts';
 import { Refusal } from '../../contract/errors.ts';
 import type { Input } from '../../contract/operations.ts';
 import { SEVERITIES, STATES } from '../../contract/words.ts';
-import { groupNumber } from '../arguments.ts';
+import { groupNumber, limitIn } from '../arguments.ts';
 import { defineCommand } from '../command.ts';
 import { groupPage, groupsTable } from '../text/groups.ts';
 
@@ -37,13 +37,12 @@ const list = defineCommand<ListFlags>({
   ],
   async run({ flags, show, ...context }) {
     const { state, severity, integration, team, match, sort, search: text, limit } = flags;
-    if (limit !== undefined && !/^[1-9]\d*$/.test(limit))
-      throw new Refusal('invalid', '--limit takes a number from 1 up.');
+    const most = limit === undefined ? undefined : limitIn(limit);
     const since = flags.since && sinceOf(flags.since);
     const client = await context.client();
     const user = flags.mine ? (await client.call('session.whoami', {})).name : undefined;
     const filter = { state, severity, integration, team, match, text, since, user };
-    const groups = await allGroups(client, { ...filter, sort }, limit ? Number(limit) : undefined);
+    const groups = await allGroups(client, { ...filter, sort }, most);
     show(groups, () =>
       groupsTable(groups, Object.values(filter).some(Boolean) ? 'No alert group matches.' : undefined),
     );

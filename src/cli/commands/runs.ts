@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Input } from '../../contract/operations.ts';
 import type { Run, RunDetail, RunStep } from '../../contract/workflows/runs.ts';
-import { numberIn, parametersIn } from '../arguments.ts';
+import { limitIn, numberIn, parametersIn } from '../arguments.ts';
 import { defineCommand } from '../command.ts';
 import { ago, table } from '../text/table.ts';
 
@@ -47,7 +47,7 @@ const list = defineCommand<{ canvas?: string; state?: Input<'runs.list'>['state'
     const runs = await (await client()).call('runs.list', {
       canvas,
       state: state === 'all' ? undefined : state,
-      limit: numberIn(limit, 'a count'),
+      limit: limitIn(limit),
     });
     show(runs, () =>
       table(

@@ -1,5 +1,6 @@
-import { existsSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { createReadStream, existsSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
+import { text } from 'node:stream/consumers';
 import { messageOf, Refusal } from '../../contract/errors.ts';
 import { counted } from '../../contract/text.ts';
 import { claimHome, HomeTaken } from '../../daemon/home.ts';
@@ -12,6 +13,7 @@ interface Flags {
 }
 
 const flags = [{ flags: '--database <url>', help: "the store (default: TOCSIN_DATABASE, else the home's own file)" }];
+const SQLITE_HEADER = 'SQLite format 3';
 const COMPANIONS = ['', '-wal', '-shm'];
 
 function locationOf({ home, flags: { database } }: Context<Flags>): string {
@@ -37,6 +39,12 @@ async function copyToFile(from: string, file: string, beforeNaming = (): void =>
   }
 }
 
+/** A file that cannot be read passes, since opening it as a store says why. */
+async function mayBeSqlite(file: string): Promise<boolean> {
+  const head = await text(createReadStream(file, { end: SQLITE_HEADER.length - 1 })).catch(() => SQLITE_HEADER);
+  return head === SQLITE_HEADER;
+}
+
 async function withDaemonStopped<Result>(home: string, why: string, work: () => Promise<Result>): Promise<Result> {
   let release: () => void;
   try {
@@ -54,7 +62,12 @@ const backup = defineCommand<Flags>({
   async run(context) {
     const file = resolve(context.args[0] ?? '');
     if (existsSync(file)) throw new Refusal('invalid', `${file} exists; choose a new name.`);
-    const rows = await copyToFile(locationOf(context), file);
+    const store = locationOf(context);
+    if (!isPostgres(store) && !existsSync(store)) {
+      const next = "run this on the daemon's host as its user, or name the store with --home or --database";
+      throw new Refusal('invalid', `There is no store at ${store}; ${next}.`);
+    }
+    const rows = await copyToFile(store, file);
     context.show({ file, rows }, () => `Backed up ${counted(rows, 'record')} to ${file}. It holds keys and secrets.`);
   },
 });
@@ -65,6 +78,10 @@ const restore = defineCommand<Flags>({
   flags,
   async run(context) {
     const [file, store] = [resolve(context.args[0] ?? ''), locationOf(context)];
+    const next = 'name one that `tocsin backup` wrote';
+    if (!existsSync(file)) throw new Refusal('invalid', `There is no file ${file}; ${next}.`);
+    if (!(await mayBeSqlite(file)))
+      throw new Refusal('failed', `Cannot restore ${file}: file is not a database; ${next}.`);
     const kept = !isPostgres(store) && existsSync(store) ? `${store}.before-restore-${Date.now()}` : null;
     const setAside = (): void => {
       for (const suffix of COMPANIONS)
