@@ -15,10 +15,11 @@ function contains(column: string, part: string): RawBuilder<boolean> {
   return sql<boolean>`replace(${sql.ref(column)}, ${part}, '') <> ${sql.ref(column)}`;
 }
 
-/** SQLite folds the case of ASCII letters only, so the store folds both sides. */
+/** Both stores lower only a column's ASCII letters, but PostgreSQL would lower a parameter by its locale. */
 export function containsInAnyCase(column: string, part: string): RawBuilder<boolean> {
   const whole = sql`lower(${sql.ref(column)})`;
-  return sql<boolean>`replace(${whole}, lower(${part}), '') <> ${whole}`;
+  const lowered = part.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
+  return sql<boolean>`replace(${whole}, ${lowered}, '') <> ${whole}`;
 }
 
 /** Ids are unique, so this is one look into their index however long the history. */
