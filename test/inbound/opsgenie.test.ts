@@ -68,3 +68,21 @@ test('a request with no key is told where it goes', async () => {
   const { status, json } = await t.post('/v2/alerts?apiKey=k', { message: 'Disk full' });
   expect([status, json.message]).toEqual([401, expect.stringContaining('The Authorization header holds no key')]);
 });
+
+test('the calls that are not served get 404 and leave the alert open', async () => {
+  const t = await start();
+  await t.genie('POST', '', { message: 'Disk' });
+  const { id } = await t.group(1);
+  for (const [method, path] of [
+    ['GET', '/v2/alerts'],
+    ['GET', '/v2/alerts/count'],
+    ['GET', `/v2/alerts/${id}`],
+    ['DELETE', `/v2/alerts/${id}`],
+    ['POST', `/v2/alerts/${id}/snooze`],
+    ['GET', '/v2/heartbeats/nightly/ping'],
+  ]) {
+    expect((await t.request(method, path, undefined, { authorization: 'GenieKey k' })).status, path).toBe(404);
+  }
+  expect(await t.group(1)).toMatchObject({ state: 'firing' });
+  await t.expectPages('ada console #1');
+});

@@ -1,5 +1,7 @@
 import { randomUUID } from 'node:crypto';
+import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
+import { BODY_LIMIT } from '../../../src/contract/http.ts';
 import { watching } from './support.ts';
 
 const cron = (check, more = {}) => ({
@@ -258,6 +260,16 @@ describe('ping addresses', () => {
       { name: 'job', count: 2 },
       { name: 'made', cadence: 'every 1d' },
     ]);
+  });
+
+  test('record a failure with 8 MiB of output, or with more once unzipped', async () => {
+    const { t, ping } = await start({ every: '1d' });
+    await ping('/fail', 'x'.repeat(BODY_LIMIT));
+    await t.expectPages('ada console #1');
+    await ping();
+    const body = gzipSync('x'.repeat(BODY_LIMIT + 1));
+    expect((await fetch(`${t.url}/ping/k/job/fail`, { method: 'POST', body })).status).toBe(200);
+    await t.expectPages('ada console #2');
   });
 
   test('keep the first 10,000 bytes of the last 20 pings, and show the key to editors only', async () => {
