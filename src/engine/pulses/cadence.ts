@@ -1,7 +1,7 @@
 import { DAY, HOUR, MINUTE, WEEK } from '../../contract/duration.ts';
 import type { Learning } from '../../contract/pulses.ts';
 import { cameBefore, habit, remember, type Silence, touchesWeekend } from './silences.ts';
-import { addToTail, ceilingOf, dailyHighOf, emptyTail, recordOf, type Tail } from './tail.ts';
+import { addToTail, ceilingOf, dailyHighOf, emptyTail, passedOnceIn, recordOf, type Tail } from './tail.ts';
 import { EDGE, emptyWeek, Week, type WeekState } from './week.ts';
 
 /** All that is remembered of one pulse: plain JSON, under 3 KB however many occurrences there were. */
@@ -27,6 +27,11 @@ const RATIOS_TO_TRUST = 20;
 const SHORTEST_NIGHT = 3 * HOUR;
 /** Records fall often in an irregular event's first days, so then a silence must pass them by this factor. */
 const YOUTH = { lasts: 2 * DAY, factor: 2 };
+/**
+ * Once a whole week has been seen, a lower ceiling ends waits of middling length. A shorter wait has few minutes to save,
+ * and a longer one falls in quiet hours, where a wrong page costs most.
+ */
+const PROMPT = { after: WEEK, passedEvery: 4 * DAY, shortest: 20 * MINUTE, longest: 45 * MINUTE };
 
 const blank = (): CadenceState => ({
   count: 0,
@@ -94,10 +99,13 @@ export class Cadence {
     if (this.interval === undefined) return undefined;
     const { least, leastUsual } = this.limits();
     const { gap, ratio } = this.alertLevels();
+    const promptRatio = this.promptRatio();
     const latest = from + gap;
     for (let at = from + least; at < Math.min(latest, from + 5 * WEEK); ) {
       const end = at + EDGE - (at % EDGE);
-      const due = from + ratio * Math.max(leastUsual, this.week.usualAge(at) ?? Number.POSITIVE_INFINITY);
+      const usual = Math.max(leastUsual, this.week.usualAge(at) ?? Number.POSITIVE_INFINITY);
+      const prompt = Math.max(PROMPT.shortest, promptRatio * usual);
+      const due = from + Math.min(ratio * usual, prompt <= PROMPT.longest ? prompt : Number.POSITIVE_INFINITY);
       if (due < end) return Math.ceil(Math.min(latest, Math.max(at, due)));
       at = end;
     }
@@ -113,6 +121,12 @@ export class Cadence {
       gap: Math.max(gap, YOUTH.factor * recordOf(gaps)),
       ratio: Math.max(ratio, YOUTH.factor * recordOf(ratios)),
     };
+  }
+
+  private promptRatio(): number {
+    const { gaps, ratios, last } = this.state;
+    const known = last - gaps.since >= PROMPT.after && ratios.count >= RATIOS_TO_TRUST;
+    return known ? passedOnceIn(PROMPT.passedEvery, ratios, last) : Number.POSITIVE_INFINITY;
   }
 
   private relearn(at: number): boolean {

@@ -44,15 +44,20 @@ const spanOf = ({ since }: Tail, now: number): number => Math.max(DAY, Math.min(
 /** Few values may lie close together by chance. */
 const doubtOf = ({ count }: Tail): number => 1 + 4 / count;
 
-/** Fits an exponential tail to the largest values and reads off the one that should hardly ever come. */
-export function ceilingOf(tail: Tail, now: number): number {
+/** Fits an exponential tail to the largest values and reads off the one that is passed about once in `every`. */
+export function passedOnceIn(every: number, tail: Tail, now: number): number {
   const values = largest(tail);
   const base = values.at(-1);
   if (base === undefined) return Number.POSITIVE_INFINITY;
   const excesses = Math.max(1, values.length - 1);
   const spread = values.reduce((sum, value) => sum + value - base, 0) / excesses;
-  const fitted = base + spread * Math.log((excesses * FALSE_ALERT_EVERY) / spanOf(tail, now));
-  return doubtOf(tail) * Math.max(fitted, 1.15 * (values[1] ?? base));
+  return doubtOf(tail) * (base + spread * Math.log((excesses * every) / spanOf(tail, now)));
+}
+
+/** The value that should hardly ever come, and is clear of all but the largest that did. */
+export function ceilingOf(tail: Tail, now: number): number {
+  const [first = 0, second = first] = largest(tail);
+  return Math.max(passedOnceIn(FALSE_ALERT_EVERY, tail, now), doubtOf(tail) * (1.15 * second));
 }
 
 /** The value that is passed about once a day. */

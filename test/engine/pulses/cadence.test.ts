@@ -168,6 +168,13 @@ describe('whatever the traffic', () => {
     expect(ours.outages.some(({ delay }) => delay < HOUR)).toBe(true);
   });
 
+  test('a wait of over 20 minutes is cut once a whole week has been seen', () => {
+    const slower = customers(5, () => true).map((at) => MONDAY + 2 * (at - MONDAY));
+    const waitAfter = (days) => tolerance(taught(slower.filter((at) => at < MONDAY + days * DAY)));
+    expect(waitAfter(7.1)).toBeLessThan(0.9 * waitAfter(6.9));
+    expect(waitAfter(7.1)).toBeGreaterThanOrEqual(20 * MINUTE);
+  });
+
   test('high sensitivity alerts sooner', () => {
     const times = customers(10, () => true);
     expect(tolerance(taught(times, { sensitivity: 'high' }))).toBeLessThan(0.8 * tolerance(taught(times)));
