@@ -2,7 +2,7 @@ import { MINUTE } from '../../src/contract/duration.ts';
 import { heronRule, kinds, learnedRule, score, simulate } from '../engine/pulses/traffic.ts';
 import { median, report } from './measure.ts';
 
-// The learner's constants were chosen on seeds 1 to 24.
+// The learner's constants were chosen on seeds 1 to 24 and 1001 to 1120.
 const SEEDS = Array.from({ length: 30 }, (_, index) => 101 + index);
 const DAYS = 60;
 

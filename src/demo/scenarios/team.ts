@@ -136,6 +136,7 @@ export function team({ start, zone, sink, call, attend }: World): Plot {
         { name: 'tickets', type: 'webhook', url: `${sink}/tickets` },
       ],
       chains: CHAINS,
+      integrations: [{ name: 'tocsin', type: 'tocsin', chain: 'chores' }],
     },
     cues: [
       {

@@ -8,6 +8,7 @@ const terminal = { term: 'tmux-256color', locale: 'C.UTF-8', tmux: { 'bell-actio
 
 async function sound() {
   const t = await start([{ notify: { schedule: 'primary' } }], { schedules: [{ name: 'primary', layers: [layer] }] });
+  await t.apply({ integrations: [{ name: 'tocsin', type: 'tocsin', chain: 'main' }] });
   t.engine.parts.diskRoom = async () => ({ free: 50 * GIB, size: 100 * GIB });
   return t;
 }
@@ -80,6 +81,7 @@ test('one of each fault gets its finding, and a fix', async () => {
   ]);
   expect(findings).toHaveLength(checks.length - (seesDisk ? 0 : 1));
   expect(findings.filter(({ fix }) => fix.length < 10)).toEqual([]);
+  await t.expectPages('ada sms #11', 'ada sms #12');
 });
 
 test('apply warns once of a serious fault that it brings in, and not of routes that only overlap', async () => {
@@ -96,4 +98,12 @@ test('apply warns once of a serious fault that it brings in, and not of routes t
   expect(await warned({ chains: [{ name: 'main', steps: [] }] })).toEqual([
     expect.stringContaining('no notify or send'),
   ]);
+});
+
+test("tocsin's own alerts need a chain or a last resort", async () => {
+  const t = await start([notify('ada')]);
+  const unrouted = async () => (await t.call('doctor.check', {})).findings.filter(({ check }) => check === 'unrouted');
+  expect(await unrouted()).toMatchObject([{ subject: 'tocsin', fix: expect.stringContaining('chain: main') }]);
+  await t.apply({ settings: { last_resort: 'hook' } });
+  expect(await unrouted()).toEqual([]);
 });

@@ -1,6 +1,8 @@
 import type { Route } from '../../../contract/integrations.ts';
 import { compileMatchers, type Matcher, parseMatchers } from '../../../contract/matchers.ts';
 import type { Labels } from '../../../contract/words.ts';
+import { OWN_INTEGRATION } from '../../alerts/findings.ts';
+import type { Config } from '../../config/config.ts';
 import { conditionOf } from '../why/routes.ts';
 import type { Check, Fault } from './check.ts';
 
@@ -62,10 +64,25 @@ export const shadowedRoutes: Check = {
     }),
 };
 
+/** The integration for tocsin's alerts about itself exists even when the config does not name it. */
+function unheard(config: Config): Fault[] {
+  if (config.get('integrations', OWN_INTEGRATION) || config.settings.last_resort) return [];
+  const chain = config.list('chains')[0]?.name ?? 'CHAIN';
+  return [
+    {
+      level: 'warning',
+      subject: OWN_INTEGRATION,
+      message: "tocsin's alerts about itself, such as a failing destination, page nobody.",
+      fix: `Add \`{ name: tocsin, type: tocsin, chain: ${chain} }\` to \`integrations\`, or set \`settings.last_resort\`.`,
+    },
+  ];
+}
+
 export const chainless: Check = {
   name: 'unrouted',
-  find: ({ config }) =>
-    config.list('integrations').flatMap(({ name, type, chain, routes = [] }): Fault[] => {
+  find: ({ config }) => [
+    ...unheard(config),
+    ...config.list('integrations').flatMap(({ name, type, chain, routes = [] }): Fault[] => {
       if (chain || (type === 'tocsin' && config.settings.last_resort)) return [];
       const routed = routes.some((route) => route.chain);
       return [
@@ -77,4 +94,5 @@ export const chainless: Check = {
         },
       ];
     }),
+  ],
 };
