@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
 import pino from 'pino';
 import { messageOf, Refusal } from '../../contract/errors.ts';
 import { DEFAULT_LISTEN } from '../../contract/paths.ts';
@@ -42,6 +43,8 @@ function describeStart({ home, database, tls }: DaemonOptions, listen: string | 
 
 /** Runs a daemon in this process until it is told to stop. */
 export async function runDaemon(home: string, flags: DaemonFlags): Promise<void> {
+  // On a large machine V8 lets the heap grow to four times what is live, and nearly all that is live here is code.
+  setFlagsFromString('--heap-growing-percent=80');
   const { TOCSIN_LISTEN, TOCSIN_DATABASE, TOCSIN_LOG_LEVEL } = process.env;
   const {
     listen = TOCSIN_LISTEN || undefined,
