@@ -67,7 +67,8 @@ export const shadowedRoutes: Check = {
 /** The integration for tocsin's alerts about itself exists even when the config does not name it. */
 function unheard(config: Config): Fault[] {
   if (config.get('integrations', OWN_INTEGRATION) || config.settings.last_resort) return [];
-  const chain = config.list('chains')[0]?.name ?? 'CHAIN';
+  // Everyone reads this, so it names no team's chain.
+  const chain = config.list('chains').find(({ team }) => !team)?.name ?? 'CHAIN';
   return [
     {
       level: 'warning',
