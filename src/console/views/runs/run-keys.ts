@@ -50,12 +50,13 @@ export const runKeys = defineKeys('run', 'A run', {
 /** `step` is the item that the keys act on; `next` names what an approval lets happen. */
 export function useRunKeys(run: Run | undefined, step: RunStep | null | undefined, next: string[] = []): void {
   const shell = useShell();
-  const me = useSession().me?.name ?? '';
+  const me = useSession().me?.name;
   const { client } = shell;
   const number = run?.number ?? 0;
   const place = { number, node: step?.node };
   const asking = step?.approvers.length ? step : undefined;
-  const unavailable = asking && !asking.approvers.includes(me) && `Run ${number} ${asking.note}`;
+  // Runs can be drawn before it is known who is signed in; until then the daemon is the judge.
+  const unavailable = asking && me !== undefined && !asking.approvers.includes(me) && `Run ${number} ${asking.note}`;
   useKeys(runKeys, {
     approve: run &&
       asking && {
