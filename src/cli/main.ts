@@ -40,7 +40,9 @@ try {
   if (!(error instanceof CommanderError)) process.exitCode = reportError(error, json);
   else if (error.exitCode !== 0) {
     const { usageError } = await import('./usage-errors.ts');
-    const message = usageError(error, { named, word, second, subcommands });
+    const command = commands.find(({ usage }) => `${usage} `.startsWith(`${named.join(' ')} `));
+    const flags = command?.flags?.map((flag) => flag.flags.replace(/^-\w, /, '')) ?? [];
+    const message = usageError(error, { named, word, second, subcommands, flags });
     process.exitCode = reportError(new Refusal('invalid', message), json);
   }
 }

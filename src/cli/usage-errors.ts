@@ -9,6 +9,8 @@ export interface Typed {
   word: string;
   second: string;
   subcommands: string[];
+  /** The named command's own, as its help spells them. */
+  flags: string[];
 }
 
 const GROUPS = '`tocsin groups` lists alerts, and `tocsin groups show N` shows one';
@@ -30,7 +32,7 @@ function noSuchCommand(word: string): string {
   return `There is no command "${word}"${meant ? ` (did you mean "${meant}"?)` : ''}; see \`tocsin --help\`.`;
 }
 
-function causeOf({ code, message }: CommanderError, { named, subcommands }: Typed): string {
+function causeOf({ code, message }: CommanderError, { named, subcommands, flags }: Typed): string {
   const command = `\`${named.join(' ') || 'tocsin'}\``;
   const [, quoted = ''] = /'(.*?)'/.exec(message) ?? [];
   const [, meant] = /\(Did you mean (\S+)\?\)/.exec(message) ?? [];
@@ -43,6 +45,8 @@ function causeOf({ code, message }: CommanderError, { named, subcommands }: Type
       return `${command} needs ${quoted.replace(/^-\w, /, '')}`;
     case 'commander.unknownOption':
       return `${command} has no flag ${quoted}${meant ? ` (did you mean "${meant}"?)` : ''}`;
+    case 'commander.excessArguments':
+      return `${command} was given a word too many${flags.length > 0 ? ` (its flags are ${flags.join(', ')})` : ''}`;
     default:
       return message.replace(/^error: |\.$/g, '').replace('\n', ' ');
   }

@@ -85,6 +85,7 @@ test.each([
   [['alerts'], 2, 'invalid', '`tocsin groups` lists alerts'],
   [['users', 'add', 'ben'], 2, 'invalid', 'then run `tocsin apply -f FILE`'],
   [['apply', 'tocsin.yaml'], 2, 'invalid', '`apply` needs --file <file>'],
+  [['token', 'create', 'ben'], 2, 'invalid', '`token create` was given a word too many (its flags are --user <'],
   [['ack'], 2, 'invalid', '`ack` needs <number>'],
   [['groups', 'list', '--stat', 'all'], 2, 'invalid', '`groups list` has no flag --stat (did you mean "--state"?)'],
   [['groups', 'list', '--limit', 'x'], 2, 'invalid', '--limit: "x" is not a count'],
