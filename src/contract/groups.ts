@@ -5,7 +5,7 @@ import { event, eventType } from './events.ts';
 import { instant, labels, name, positiveDuration, severity, state, time } from './fields.ts';
 import { mute } from './mutes.ts';
 import { operation } from './operation.ts';
-import { DIRECT_PAGE, target, targetText } from './targets.ts';
+import { target, targetText } from './targets.ts';
 import { counted, shorten } from './text.ts';
 import { STATES } from './words.ts';
 
@@ -164,11 +164,12 @@ export const groupEvents = {
       signal: z.number(),
       config: z.number().describe('The config version that decided this'),
       targets: z.array(target).optional().describe('Whom it was aimed at, past the routes'),
+      aimed: z.boolean().optional().describe('It named its own chain, past the routes'),
       important: z.boolean().optional(),
     },
-    ({ integration, route, chain, targets }) => {
+    ({ integration, route, chain, targets, aimed }) => {
       if (targets) return `opened by ${integration} → ${targets.map(targetText).join(', ')}`;
-      if (integration === DIRECT_PAGE && chain) return `opened by ${integration} → chain ${chain}`;
+      if (aimed) return `opened by ${integration} → chain ${chain}`;
       return `opened by ${integration}, ${route ? `route ${route}` : 'default route'} → ${chain ?? 'no chain'}`;
     },
   ),

@@ -86,6 +86,7 @@ describe('events', () => {
     ];
     const t = await start({ routes: [{ cel: 'true', chain: 'ada' }] }, { schedules });
     await t.event({ summary: 'x', idempotency_key: 'x' }, `?${aim}`);
+    expect((await t.timeline(1))[0]).toMatch(new RegExp(`^opened by [\\w-]+ → .*${aim.split('=')[1]}$`));
     await t.expectPages('ben console #1');
     await t.event({ status: 'CLOSED', idempotency_key: 'x' });
     expect(await t.seen()).toEqual(['resolved warning x']);

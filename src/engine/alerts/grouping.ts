@@ -215,11 +215,12 @@ export class Grouping {
     this.groups.add(group);
     this.effectOn(group).opened = true;
     const { position: route, chain } = routing;
-    const { targets, important } = this.prepared.arrival.signal;
+    const { targets, important, chain: named } = this.prepared.arrival.signal;
     const decision = {
       route,
       chain,
       targets,
+      aimed: named ? true : undefined,
       important,
       grouping,
       signal: this.signalId,

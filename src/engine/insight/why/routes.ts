@@ -64,7 +64,7 @@ function evidence(route: Route, held: boolean, prepared: Prepared | undefined): 
 }
 
 export function routeSentences(story: Story, opened: Opened, prepared: Prepared | undefined): Sentence[] {
-  const { integration, route: won, chain, targets, severity, config: version } = opened.data;
+  const { integration, route: won, chain, targets, aimed, severity, config: version } = opened.data;
   const { routes = [] } = integrationNamed(story.config, integration);
   const sentences = [
     say(`It came through ${integration} as ${severity}, under config version ${version}.`, null, opened.at),
@@ -72,8 +72,7 @@ export function routeSentences(story: Story, opened: Opened, prepared: Prepared 
   const leads = chain ? `leads to chain ${chain}` : 'has no chain';
   if (targets)
     return [...sentences, say(`It was aimed at ${targets.map(targetText).join(', ')}, past the routes.`, 'yes')];
-  if (prepared?.arrival.signal.chain)
-    return [...sentences, say(`It was aimed at chain ${chain}, past the routes.`, 'yes')];
+  if (aimed) return [...sentences, say(`It was aimed at chain ${chain}, past the routes.`, 'yes')];
 
   const errors = ofType(story.events, groupEvents.templateFailed).flatMap(({ at, data }) =>
     at === opened.at ? data.error.split(/; (?=route \d+ failed|the \w+ template)/) : [],
