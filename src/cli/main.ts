@@ -41,7 +41,7 @@ try {
   else if (error.exitCode !== 0) {
     const { usageError } = await import('./usage-errors.ts');
     const command = commands.find(({ usage }) => `${usage} `.startsWith(`${named.join(' ')} `));
-    const flags = command?.flags?.map((flag) => flag.flags.replace(/^-\w, /, '')) ?? [];
+    const flags = command?.flags?.map((flag) => flag.flags) ?? [];
     const message = usageError(error, { named, word, second, subcommands, flags });
     process.exitCode = reportError(new Refusal('invalid', message), json);
   }

@@ -32,6 +32,8 @@ function noSuchCommand(word: string): string {
   return `There is no command "${word}"${meant ? ` (did you mean "${meant}"?)` : ''}; see \`tocsin --help\`.`;
 }
 
+const longForm = (flag: string): string => flag.replace(/^-\w, /, '');
+
 function causeOf({ code, message }: CommanderError, { named, subcommands, flags }: Typed): string {
   const command = `\`${named.join(' ') || 'tocsin'}\``;
   const [, quoted = ''] = /'(.*?)'/.exec(message) ?? [];
@@ -42,11 +44,11 @@ function causeOf({ code, message }: CommanderError, { named, subcommands, flags 
     case 'commander.missingArgument':
       return `${command} needs <${quoted}>`;
     case 'commander.missingMandatoryOptionValue':
-      return `${command} needs ${quoted.replace(/^-\w, /, '')}`;
+      return `${command} needs ${longForm(quoted)}`;
     case 'commander.unknownOption':
       return `${command} has no flag ${quoted}${meant ? ` (did you mean "${meant}"?)` : ''}`;
     case 'commander.excessArguments':
-      return `${command} was given a word too many${flags.length > 0 ? ` (its flags are ${flags.join(', ')})` : ''}`;
+      return `${command} was given a word too many${flags.length > 0 ? ` (its flags are ${flags.map(longForm).join(', ')})` : ''}`;
     default:
       return message.replace(/^error: |\.$/g, '').replace('\n', ' ');
   }
